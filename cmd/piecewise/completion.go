@@ -41,9 +41,9 @@ func completion(c *cli.Context) error {
 		fmt.Fprintln(c.App.Writer, "autoload -U +X compinit bashcompinit\n(( $+functions[compdef] )) || compinit\nbashcompinit")
 		fallthrough
 	case "bash":
-		printBashCompletion(c.App.Writer, c.App.Commands)
+		printBashCompletion(c.App.Writer, commands(""))
 	case "fish":
-		printFishCompletion(c.App.Writer, c.App.Commands)
+		printFishCompletion(c.App.Writer, commands(""))
 	default:
 		return badUsage(c, fmt.Errorf("there is no completion for %q; choose bash, zsh or fish", args[0]))
 	}

@@ -73,7 +73,7 @@ func demo(c *cli.Context) error {
 			}
 		}
 		// Notes belong with their step, so here they share its stream.
-		if err := dispatch(c.Context, newApp(c.App.Reader, c.App.Writer, c.App.Writer), args); err != nil {
+		if err := dispatch(c.Context, newApp(args, c.App.Reader, c.App.Writer, c.App.Writer), args); err != nil {
 			return err
 		}
 	}

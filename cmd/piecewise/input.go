@@ -11,9 +11,6 @@ import (
 	"github.com/piecewise-graph/piecewise/store"
 )
 
-// queryBytesANode is about what the hungriest query allocates for one signal.
-const queryBytesANode = 400
-
 // readingBytesAValue is about what reading takes at worst, with its garbage.
 const readingBytesAValue = 20
 
@@ -62,14 +59,14 @@ func withSignals(reading *queries.Reading, action func(*cli.Context, *input) err
 
 // readInput reads the argument SIGNALS.
 func readInput(c *cli.Context, ix *store.Index, reading *queries.Reading) (in *input, err error) {
-	expectHeap(queryBytesANode * ix.Info().Nodes)
+	path := c.Args().Get(1)
+	prepareQueryHeap(ix.Info().Nodes, path)
 	// The tree loads while the signals are parsed; the query meets any error again.
 	parallel.Go(func() { _, _ = ix.Tree() })
 	in = &input{index: ix}
 	if in.ids, err = ix.IDs(); err != nil {
 		return nil, err
 	}
-	path := c.Args().Get(1)
 	if isArchive(path) {
 		return in, in.listArchive(c, path, reading.Options)
 	}

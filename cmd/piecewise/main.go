@@ -25,34 +25,54 @@ const (
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
-func commands() []*cli.Command {
-	return []*cli.Command{
-		demoCommand(),
-		buildCommand(),
-		infoCommand(),
-		piecesCommand(),
-		encodeCommand(),
-		decodeCommand(),
-		appendCommand(),
-		dropCommand(),
-		topCommand(),
-		segmentCommand(),
-		denoiseCommand(),
-		localizeCommand(),
-		baselineCommand(),
-		watchCommand(),
-		snapCommand(),
-		verifyCommand(),
-		serveCommand(),
-		completionCommand(),
+// commandTable lists the commands in the order of the help.
+func commandTable() []namedCommand {
+	return []namedCommand{
+		{"demo", demoCommand},
+		{"build", buildCommand},
+		{"info", infoCommand},
+		{"pieces", piecesCommand},
+		{"encode", encodeCommand},
+		{"decode", decodeCommand},
+		{"append", appendCommand},
+		{"drop", dropCommand},
+		{"top", topCommand},
+		{"segment", segmentCommand},
+		{"denoise", denoiseCommand},
+		{"localize", localizeCommand},
+		{"baseline", baselineCommand},
+		{"watch", watchCommand},
+		{"snap", snapCommand},
+		{"verify", verifyCommand},
+		{"serve", serveCommand},
+		{"completion", completionCommand},
 	}
+}
+
+type namedCommand struct {
+	name string
+	make func() *cli.Command
+}
+
+// commands returns the named command alone, since making all of them takes as long
+// as a small query. For any other name it returns all.
+func commands(name string) (all []*cli.Command) {
+	for _, entry := range commandTable() {
+		if entry.name == name {
+			return []*cli.Command{entry.make()}
+		}
+	}
+	for _, entry := range commandTable() {
+		all = append(all, entry.make())
+	}
+	return all
 }
 
 // run returns the exit code. Commands may ignore errors from writing to
 // standard output, because the buffer keeps the first and run reports it.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	out := bufio.NewWriterSize(stdout, 1<<16)
-	err := dispatch(ctx, newApp(stdin, out, stderr), args)
+	err := dispatch(ctx, newApp(args, stdin, out, stderr), args)
 	if flushErr := out.Flush(); flushErr != nil {
 		err = fmt.Errorf("cannot write to standard output: %w", flushErr)
 	}
@@ -78,14 +98,18 @@ func dispatch(ctx context.Context, app *cli.App, args []string) error {
 	return app.RunContext(option.WithStyle(ctx, option.Flag), slices.Concat([]string{app.Name}, args))
 }
 
-func newApp(stdin io.Reader, stdout, stderr io.Writer) *cli.App {
+func newApp(args []string, stdin io.Reader, stdout, stderr io.Writer) *cli.App {
+	name := ""
+	if len(args) > 0 {
+		name = args[0]
+	}
 	app := &cli.App{
 		Name:            "piecewise",
 		HelpName:        "piecewise",
 		Usage:           "an on-disk index for signals on graphs",
 		UsageText:       "piecewise COMMAND [ARGUMENTS] [FLAGS]",
 		Version:         version(),
-		Commands:        commands(),
+		Commands:        commands(name),
 		Reader:          stdin,
 		Writer:          stdout,
 		ErrWriter:       stderr,

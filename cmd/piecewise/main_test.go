@@ -17,7 +17,7 @@ import (
 
 func TestCommandsAndFlagsAreKept(t *testing.T) {
 	var entries []string
-	for _, command := range commands() {
+	for _, command := range commands("") {
 		entries = append(entries, command.Name)
 		if !strings.Contains(command.Description, "piecewise "+command.Name) {
 			t.Errorf("the help of %s has no example", command.Name)

@@ -17,7 +17,7 @@ import (
 // Code that several front ends share must mark an option, not spell its flag.
 func TestSharedMessagesMarkOptionsThatExist(t *testing.T) {
 	flags, spelled := map[string]bool{}, regexp.MustCompile(`(^|[ (])--[a-z]`)
-	for _, command := range commands() {
+	for _, command := range commands("") {
 		for _, flag := range command.Flags {
 			flags[flag.Names()[0]] = true
 		}

@@ -58,7 +58,7 @@ type Coder struct {
 
 func (c *Coder) begin(rows int, links []Links) {
 	cells, padded := rows*len(links), (rows+2)*(len(links)+1)
-	c.rows, c.links, c.contexts = rows, links, newContexts
+	c.rows, c.links, c.contexts = rows, links, *newContexts()
 	c.kinds, c.numbers, c.bits = scratch.Sized(c.kinds, cells), scratch.Sized(c.numbers, cells), scratch.Sized(c.bits, cells)
 	c.innovations, c.misses = scratch.Sized(c.innovations, padded), scratch.Sized(c.misses, padded)
 	c.starts, c.fromLinks, c.nearby = scratch.Sized(c.starts, len(links)+1), scratch.Sized(c.fromLinks, rows), scratch.Sized(c.nearby, rows)

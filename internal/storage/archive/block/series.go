@@ -3,6 +3,7 @@ package block
 import (
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/piecewise-graph/piecewise/internal/storage/entropy"
 )
@@ -56,14 +57,15 @@ type contexts struct {
 	startSize, settledSize   int64
 }
 
-var newContexts = func() (c contexts) {
+var newContexts = sync.OnceValue(func() *contexts {
+	c := new(contexts)
 	for class := range c.miss {
 		// The middle of the class's sizes.
 		c.miss[class] = entropy.Expecting(uint64(5+2*(class&1))<<(class/2)-4, 128)
 	}
 	c.start, c.weight = c.miss, entropy.Expecting(4, 1)
 	return c
-}()
+})
 
 // sizeClass has two classes for each doubling of an expected miss.
 func sizeClass(size int64) int {

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+const (
+	// queryBytesANode is about what the hungriest query allocates for one signal.
+	queryBytesANode = 400
+	// leastQueryHeap holds the garbage of a few dozen signals on a small graph.
+	leastQueryHeap = 32 << 20
+	// mostBallast bounds the garbage that waits for a collection because of the ballast.
+	mostBallast = 64 << 20
+)
+
+// ballast is never touched, so it takes no memory, but the collector counts it as
+// live. Without it a command that allocates 40 MiB in all would collect four times.
+var ballast []byte
+
+// prepareQueryHeap readies the heap for queries on a graph, with signals from the
+// path. For little work that would cost more than it saves.
+func prepareQueryHeap(nodes int, path string) {
+	const leastNodes, leastFileBytes = 20_000, 128 << 10
+	if _, limited := addressSpace(); limited || ballast != nil {
+		return
+	}
+	if info, err := os.Stat(path); nodes < leastNodes && (err != nil || info.Size() < leastFileBytes) {
+		return
+	}
+	// Or each of the two blocks would start a collection.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	bytes := max(queryBytesANode*nodes, leastQueryHeap)
+	ballast = make([]byte, min(bytes, mostBallast))
+	expectHeap(bytes)
+}
