@@ -112,6 +112,7 @@ func (c *call) parseCodeLines(data []byte) (codes []*query.Code, err error) {
 	for c.ctx.Err() == nil {
 		var line struct {
 			Signal string   `json:"signal"`
+			Time   string   `json:"time"`
 			Notes  []string `json:"notes"`
 			query.Code
 		}

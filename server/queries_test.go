@@ -134,6 +134,8 @@ func TestDecodeTakesEncodesAnswer(t *testing.T) {
 		}
 	}
 	send(s, "POST /v1/decode?node=5&column=event", lines, "Accept: text/csv").expect(t, http.StatusOK, fmt.Sprintf("node,event\n5,%v\n", values[5]))
+	timed := send(s, "POST /v1/encode?k=20", strings.Replace(twoDays(), "quiet,event", "2024-03-01,2024-03-02", 1)).expect(t, http.StatusOK, `"time":`).body
+	send(s, "POST /v1/decode?node=5&column=2024-03-02", timed, "Accept: text/csv").expect(t, http.StatusOK, fmt.Sprintf("node,2024-03-02\n5,%v\n", values[5]))
 	send(s, "POST /v1/decode?column=other", lines).expect(t, http.StatusBadRequest, `no signal "other"`)
 	send(s, "POST /v1/decode", strings.Replace(lines, `"mode"`, `"mood"`, 1)).expect(t, http.StatusBadRequest, "mood")
 	send(s, "POST /v1/decode", strings.ReplaceAll(lines, code.Fingerprint, "abc")).expect(t, http.StatusBadRequest, "another index")
