@@ -201,8 +201,8 @@ func TestMonitorStartsWarmFromABaseline(t *testing.T) {
 				t.Errorf("%s, hour %d: %+v", model, hour, update)
 			}
 		}
-		if m.Model() != model || !bytes.Equal(before, fixture.Must(b.MarshalBinary())) {
-			t.Errorf("%s: the monitor has the model %s, or changed its baseline", model, m.Model())
+		if !bytes.Equal(before, fixture.Must(b.MarshalBinary())) {
+			t.Errorf("%s: the monitor changed its baseline", model)
 		}
 	}
 	c := newCommute(t, query.Gaussian)

@@ -190,7 +190,7 @@ func (m *Monitor) load(r *run, signal *store.Signal) error {
 	if err := r.Check(x); err != nil {
 		return invalid(err)
 	}
-	if m.Model() == Poisson {
+	if m.detector.State.Model.Counts {
 		if err := r.checkEvents(x); err != nil {
 			return err
 		}
@@ -213,9 +213,6 @@ func (m *Monitor) Open(ctx context.Context) ([]Incident, error) {
 // Last returns the time of the latest snapshot, or the zero time before the first.
 func (m *Monitor) Last() time.Time { return m.detector.Last() }
 
-// Model returns the model that the monitor learns with.
-func (m *Monitor) Model() Model { return modelOf(m.detector.State) }
-
-// Recurrence returns the option of that name or, if that was 0, the default for
-// the latest snapshots.
+// Recurrence returns the accepted mean time between false incidents: the option or,
+// if that was 0, the default, which depends on the step between the latest snapshots.
 func (m *Monitor) Recurrence() time.Duration { return m.detector.Recurrence() }

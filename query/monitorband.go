@@ -10,7 +10,7 @@ type Band struct {
 }
 
 // Band returns what was expected of the snapshot that this monitor observed last.
-// It does not outlast a restore.
+// It is not part of the saved state, so call it only after [Monitor.Observe].
 func (m *Monitor) Band() Band {
 	n := len(m.order)
 	all := make([]float64, 3*n)

@@ -31,7 +31,8 @@ type ArchiveOptions struct {
 	// Settle is how long the monitor waits for the rest, when a fresh snapshot lacks
 	// some sensors or follows a gap. The default is 2 seconds.
 	Settle time.Duration
-	// Webhook, if set, is the URL that each incident is posted to as it opens and closes.
+	// Webhook, if set, is the URL that each incident is posted to as it opens, and again as
+	// it closes or is withdrawn. docs/live.md describes the events.
 	Webhook string
 
 	// Logger is told what the monitor and the webhook do. By default nothing is logged.

@@ -49,10 +49,11 @@ type ArchiveInfo struct {
 	Nodes, Snapshots int
 	// First and Last are zero if there are no snapshots.
 	First, Last time.Time
-	// Tolerance is the largest that any append has used.
+	// Tolerance is the largest that any append has used, and 0 if every value is exact.
 	Tolerance float64
-	Bytes     int64
-	Format    int
+	// Bytes is the size of the file, and Format the version of its format.
+	Bytes  int64
+	Format int
 	// Fingerprint is that of the archive's index.
 	Fingerprint string
 }

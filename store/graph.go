@@ -12,7 +12,9 @@ import (
 
 // Neighbor is the far end of an edge.
 type Neighbor struct {
-	Node   int
+	// Node is a node's number, which [IDs.ID] turns into its id.
+	Node int
+	// Weight is that of the edge, and 1 in a graph without weights.
 	Weight float64
 }
 

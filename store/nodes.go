@@ -38,13 +38,5 @@ func (n Nodes) IDs() []string { return index.Nodes(n).IDs() }
 // Numbers returns the nodes' numbers, ascending.
 func (n Nodes) Numbers() []int { return index.Nodes(n).Numbers() }
 
-// First returns up to count of the lowest of [Nodes.Numbers], without listing the rest.
-func (n Nodes) First(count int) []int {
-	if count < 1 {
-		return nil
-	}
-	return index.Nodes(n).Lowest(min(count, n.Len()))
-}
-
 // MarshalJSON writes the ids as an array of strings.
 func (n Nodes) MarshalJSON() ([]byte, error) { return json.Marshal(n.IDs()) }

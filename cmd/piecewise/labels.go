@@ -41,7 +41,7 @@ func (in *input) nodeName(id string) string {
 func (in *input) someNodes(nodes store.Nodes) string {
 	const shown = 3
 	var listed []string
-	for _, node := range nodes.First(shown) {
+	for _, node := range nodes.Numbers()[:min(shown, nodes.Len())] {
 		listed = append(listed, in.nodeName(in.ids.ID(node)))
 	}
 	if nodes.Len() > shown {

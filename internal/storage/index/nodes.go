@@ -63,18 +63,6 @@ func (n Nodes) Numbers() []int {
 	return numbers
 }
 
-// Lowest returns the first few of Numbers, without listing the rest.
-func (n Nodes) Lowest(count int) []int {
-	lowest := make([]int, 0, count+1)
-	for _, node := range n.nodes {
-		if len(lowest) < count || int(node) < lowest[count-1] {
-			place, _ := slices.BinarySearch(lowest, int(node))
-			lowest = slices.Insert(lowest, place, int(node))[:min(len(lowest)+1, count)]
-		}
-	}
-	return lowest
-}
-
 // IDs returns the nodes' ids, in node order.
 func (n Nodes) IDs() []string {
 	ids := make([]string, len(n.nodes))

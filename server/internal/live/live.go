@@ -87,6 +87,12 @@ func (s signal) send() {
 	}
 }
 
+// hasCounts reports that the monitor's model, given or from its baseline, is Poisson.
+func (o Options) hasCounts() bool {
+	m := o.Monitor
+	return m.Model == query.Poisson || m.Baseline != nil && m.Baseline.Model() == query.Poisson
+}
+
 // Open opens or creates an archive, and starts to follow it. It reads no snapshot.
 func Open(ctx context.Context, path string, ix *store.Index, options Options) (_ *Service, err error) {
 	s := &Service{options: options, index: ix, path: path, wake: make(signal, 1), queued: make(signal, 1), republished: make(chan struct{})}
@@ -96,11 +102,10 @@ func Open(ctx context.Context, path string, ix *store.Index, options Options) (_
 		}
 	}
 	// Wrong options must not leave a new archive behind.
-	fresh, err := query.NewMonitor(ctx, ix, options.Monitor)
-	if err != nil {
+	if _, err := query.NewMonitor(ctx, ix, options.Monitor); err != nil {
 		return nil, err
 	}
-	s.counts = fresh.Model() == query.Poisson
+	s.counts = options.hasCounts()
 	if s.archive, err = store.OpenArchive(ctx, path, ix, store.ArchiveOptions{Write: true, Wait: options.Wait}); err != nil {
 		return nil, err
 	}

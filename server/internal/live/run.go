@@ -36,7 +36,7 @@ func Watch(ctx context.Context, ix *store.Index, table *signalfile.Table, option
 	if err != nil {
 		return nil, err
 	}
-	r := &Run{index: ix, table: table, counts: m.Model() == query.Poisson, records: band.Memory{}}
+	r := &Run{index: ix, table: table, counts: options.hasCounts(), records: band.Memory{}}
 	if r.bands, err = band.Open(ix.Info().Nodes, r.records); err != nil {
 		return nil, err
 	}
