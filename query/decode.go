@@ -2,13 +2,11 @@ package query
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"slices"
 	"sort"
 
 	"github.com/piecewise-graph/piecewise/internal/linalg/simd"
-	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
 	"github.com/piecewise-graph/piecewise/store"
 )
@@ -26,33 +24,10 @@ type DecodeOptions struct {
 type DecodeResult struct {
 	// Nodes are the nodes decoded.
 	Nodes store.Nodes `json:"nodes"`
-	// Values follow Nodes, and so are in node order. A missing one is NaN, and null
-	// in JSON.
+	// Values follow Nodes, and so are in node order. Only a code with a tolerance can
+	// have missing ones. They are NaN, which encoding/json refuses to write.
 	Values []float64 `json:"values"`
 	Stats  Stats     `json:"stats"`
-}
-
-// MarshalJSON writes missing values as null.
-func (d DecodeResult) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct {
-		Nodes  store.Nodes     `json:"nodes"`
-		Values json.RawMessage `json:"values"`
-		Stats  Stats           `json:"stats"`
-	}{d.Nodes, valuesAsJSON(d.Values), d.Stats})
-}
-
-// valuesAsJSON writes NaN as null.
-func valuesAsJSON(values []float64) json.RawMessage {
-	out := append(make([]byte, 0, 20*len(values)+2), '[')
-	for i, value := range values {
-		if i > 0 {
-			out = append(out, ',')
-		}
-		if out = cell.AppendNumber(out, value); math.IsNaN(value) {
-			out = append(out, "null"...)
-		}
-	}
-	return append(out, ']')
 }
 
 // stretch is a run of positions being decoded.

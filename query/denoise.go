@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/query/internal/denoise"
 	"github.com/piecewise-graph/piecewise/store"
 )
@@ -40,6 +41,20 @@ func (d DenoiseResult) MarshalJSON() ([]byte, error) {
 		Values json.RawMessage `json:"values"`
 		plain
 	}{valuesAsJSON(d.Values), plain(d)})
+}
+
+// valuesAsJSON writes NaN as null.
+func valuesAsJSON(values []float64) json.RawMessage {
+	out := append(make([]byte, 0, 20*len(values)+2), '[')
+	for i, value := range values {
+		if i > 0 {
+			out = append(out, ',')
+		}
+		if out = cell.AppendNumber(out, value); math.IsNaN(value) {
+			out = append(out, "null"...)
+		}
+	}
+	return append(out, ']')
 }
 
 // Denoise estimates the signal behind noisy values, keeping its jumps and

@@ -22,7 +22,7 @@ func TestLevelAndStuckSensors(t *testing.T) {
 			t.Errorf("%s, an ordinary day: %+v %v", model, found.Level, found.Notes)
 		}
 		found := s.localize(day(0.4, nil), options)
-		if l := found.Level; l.P > 1e-3 || math.Abs(l.Observed/l.Expected-0.4) > 0.02 || len(found.Regions) > 0 || (l.RelativeRisk != nil) != (model == query.Poisson) {
+		if l := found.Level; l.P > 1e-3 || math.Abs(l.Observed/l.Expected-0.4) > 0.02 || len(found.Regions) > 0 || l.RelativeRisk.Valid != (model == query.Poisson) {
 			t.Errorf("%s, all at 40%%: %+v %s", model, l, summary(found))
 		}
 		x := day(1, jam)
@@ -56,7 +56,7 @@ func TestOverdispersionGetsANote(t *testing.T) {
 func TestCountsHaveARelativeRisk(t *testing.T) {
 	s, options := newRoadScene(t), query.LocalizeOptions{Model: query.Poisson, Alpha: 0.001, Residuals: true}
 	found := s.localize(raised(make([]float64, s.g.Len()), s.ball(9, 15), 2), options)
-	if r := found.Regions[0]; r.Observed != 30 || math.Abs(r.Expected-0.3) > 0.01 || *r.RelativeRisk != r.Observed/r.Expected {
+	if r := found.Regions[0]; r.Observed != 30 || math.Abs(r.Expected-0.3) > 0.01 || r.RelativeRisk.Ratio != r.Observed/r.Expected {
 		t.Errorf("every event in one region: %s", summary(found))
 	}
 	x := s.draw(func(int) float64 { return s.poisson(60) })
@@ -64,6 +64,10 @@ func TestCountsHaveARelativeRisk(t *testing.T) {
 	found = s.localize(x, options)
 	if text := string(fixture.Must(json.Marshal(found.Outliers))); !strings.HasSuffix(text, `"direction":"low","relative_risk":0}]`) || found.Outliers[0].P > 1e-15 {
 		t.Errorf("a node without events: %s", text)
+	}
+	var back []query.Outlier
+	if err := json.Unmarshal(fixture.Must(json.Marshal(found.Outliers)), &back); err != nil || back[0] != found.Outliers[0] {
+		t.Errorf("the outlier came back from JSON as %+v, %v", back, err)
 	}
 	if found.Residuals[7] != -found.Outliers[0].Expected || !math.IsNaN(found.Residuals[8]) {
 		t.Errorf("the residuals are %v", found.Residuals[7:9])

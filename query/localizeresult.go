@@ -1,8 +1,6 @@
 package query
 
 import (
-	"encoding/json"
-
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/scan"
 	"github.com/piecewise-graph/piecewise/store"
@@ -34,8 +32,8 @@ type Anomaly struct {
 	// [Gaussian], and totals under [Poisson].
 	Observed float64 `json:"observed"`
 	Expected float64 `json:"expected"`
-	// RelativeRisk is Observed over Expected under [Poisson], and otherwise nil.
-	RelativeRisk *float64 `json:"relative_risk,omitempty"`
+	// RelativeRisk is valid only under [Poisson].
+	RelativeRisk Risk `json:"relative_risk,omitzero"`
 	// Score is the departure, in standard deviations, of the tested set of nodes
 	// from which the region grew, or of the region if that is less.
 	Score float64 `json:"score"`
@@ -57,23 +55,8 @@ type Outlier struct {
 	// P is the chance that a signal without anomalies has a finding as extreme anywhere.
 	P         float64   `json:"p"`
 	Direction Direction `json:"direction"`
-	// RelativeRisk is Observed over Expected under [Poisson], and otherwise 0.
-	RelativeRisk float64 `json:"relative_risk,omitzero"`
-
-	counted bool
-}
-
-// MarshalJSON writes a count's relative risk even if it is 0. A pointer would do that
-// too, but equal outliers would then not be ==.
-func (o Outlier) MarshalJSON() ([]byte, error) {
-	type fields Outlier
-	if !o.counted {
-		return json.Marshal(fields(o))
-	}
-	return json.Marshal(struct {
-		fields
-		RelativeRisk float64 `json:"relative_risk"`
-	}{fields(o), o.RelativeRisk})
+	// RelativeRisk is valid only under [Poisson].
+	RelativeRisk Risk `json:"relative_risk,omitzero"`
 }
 
 // Level is the whole graph beside its past.
@@ -82,8 +65,8 @@ type Level struct {
 	// under [Poisson].
 	Observed float64 `json:"observed"`
 	Expected float64 `json:"expected"`
-	// RelativeRisk is Observed over Expected under [Poisson], and otherwise nil.
-	RelativeRisk *float64 `json:"relative_risk,omitempty"`
+	// RelativeRisk is valid only under [Poisson].
+	RelativeRisk Risk `json:"relative_risk,omitzero"`
 	// P is the chance that an ordinary snapshot lies as far from the usual level, in a
 	// watched direction. It is a test of its own, beside that of regions and outliers.
 	// It is 0 for a baseline of format 1, which does not hold the past levels.
@@ -93,11 +76,11 @@ type Level struct {
 var directions = [2]Direction{scan.High: High, scan.Low: Low}
 
 func (r *run) describeFindings(found *scan.Result, unit float64, counted bool) (*LocalizeResult, error) {
-	risk := func(observed, expected float64) *float64 {
+	risk := func(observed, expected float64) Risk {
 		if !counted {
-			return nil
+			return Risk{}
 		}
-		return new(min(observed/max(expected, 1e-300), 1e300))
+		return Risk{min(observed/max(expected, 1e-300), 1e300), true}
 	}
 	result := &LocalizeResult{Regions: []Anomaly{}, Outliers: []Outlier{}, Truncated: found.Truncated}
 	for _, f := range found.Regions {
@@ -120,11 +103,10 @@ func (r *run) describeFindings(found *scan.Result, unit float64, counted bool) (
 		if err != nil {
 			return nil, err
 		}
-		o := Outlier{Node: id, Observed: unit * f.Observed, Expected: unit * f.Expected, Score: f.Score, P: f.P(), Direction: directions[f.Side], counted: counted}
-		if counted {
-			o.RelativeRisk = *risk(f.Observed, f.Expected)
-		}
-		result.Outliers = append(result.Outliers, o)
+		result.Outliers = append(result.Outliers, Outlier{
+			Node: id, Direction: directions[f.Side], RelativeRisk: risk(f.Observed, f.Expected),
+			Observed: unit * f.Observed, Expected: unit * f.Expected, Score: f.Score, P: f.P(),
+		})
 	}
 	if l := found.Level; l != nil {
 		result.Level = &Level{unit * l.Observed, unit * l.Expected, risk(l.Observed, l.Expected), l.P}

@@ -3,6 +3,7 @@ package query_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -97,8 +98,7 @@ func TestACodeWithAToleranceSurvivesJSON(t *testing.T) {
 		t.Fatal(err)
 	}
 	result := fixture.Must(query.Decode(t.Context(), ix, &code, query.DecodeOptions{}))
-	result.Stats = query.Stats{}
-	if got := string(fixture.Must(json.Marshal(result))); got != `{"nodes":["0","1","2"],"values":[4,null,9],"stats":{"bytes_read":0,"seconds":0}}` {
+	if got := fmt.Sprint(result.Values); got != "[4 NaN 9]" {
 		t.Error(got)
 	}
 	code.Corrections = nil

@@ -15,6 +15,7 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/internal/storage/codefile"
 	"github.com/piecewise-graph/piecewise/query"
+	"github.com/piecewise-graph/piecewise/store"
 )
 
 func planDecode(c *call) (*queries.Query, func() error) {
@@ -36,7 +37,7 @@ func planDecode(c *call) (*queries.Query, func() error) {
 			case err != nil:
 				return option.Errorf("signal %q: %w", code.Name, err)
 			case !csv:
-				if err := writeLine(out, code.Name, result, extras{}); err != nil {
+				if err := writeLine(out, code.Name, &decodedLine{result.Nodes, appendNumbers(nil, result.Values), result.Stats}, extras{}); err != nil {
 					return err
 				}
 				continue
@@ -53,6 +54,13 @@ func planDecode(c *call) (*queries.Query, func() error) {
 		out.contentType = csvType
 		return signalfile.Write(out, rows, &table)
 	})
+}
+
+// decodedLine is a [query.DecodeResult] with null for its missing values.
+type decodedLine struct {
+	Nodes  store.Nodes     `json:"nodes"`
+	Values json.RawMessage `json:"values"`
+	Stats  query.Stats     `json:"stats"`
 }
 
 // rowIDs names the rows of a table.

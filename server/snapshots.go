@@ -50,11 +50,8 @@ func planSnapshots(c *call) (*queries.Query, func() error) {
 				table.Names, table.Values = append(table.Names, name), append(table.Values, s.Values)
 				continue
 			}
-			line = append(fmt.Appendf(line[:0], `{"signal":%q,"time":%[1]q,"nodes":%s,"values":`, name, list), '[')
-			for _, value := range s.Values {
-				line = append(appendNumber(line, value), ',')
-			}
-			if _, err := out.Write(append(line[:len(line)-1], "]}\n"...)); err != nil {
+			line = appendNumbers(fmt.Appendf(line[:0], `{"signal":%q,"time":%[1]q,"nodes":%s,"values":`, name, list), s.Values)
+			if _, err := out.Write(append(line, "}\n"...)); err != nil {
 				return err
 			}
 		}
@@ -64,6 +61,18 @@ func planSnapshots(c *call) (*queries.Query, func() error) {
 		out.contentType = csvType
 		return signalfile.Write(out, names, &table)
 	})
+}
+
+// appendNumbers writes values as a JSON array.
+func appendNumbers(text []byte, values []float64) []byte {
+	text = append(text, '[')
+	for i, value := range values {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = appendNumber(text, value)
+	}
+	return append(text, ']')
 }
 
 // appendNumber writes a value as JSON, which has null for what is not finite.

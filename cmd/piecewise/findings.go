@@ -86,10 +86,7 @@ func (f *findings) of(result *query.LocalizeResult) (all []finding) {
 	}
 	for _, o := range result.Outliers {
 		node, _ := f.in.ids.Lookup(o.Node) // the index named it
-		a := query.Anomaly{Size: 1, Direction: o.Direction, Observed: o.Observed, Expected: o.Expected, Score: o.Score, P: o.P}
-		if f.counted() {
-			a.RelativeRisk = &o.RelativeRisk
-		}
+		a := query.Anomaly{Size: 1, Direction: o.Direction, Observed: o.Observed, Expected: o.Expected, RelativeRisk: o.RelativeRisk, Score: o.Score, P: o.P}
 		if d := f.in.index.Info().Dimensions; d > 0 && !math.IsNaN(f.positions[d*node]) {
 			a.Center = f.positions[d*node:][:d]
 		}
@@ -163,8 +160,8 @@ func (f *findings) caption(result *query.LocalizeResult) string {
 
 func describeFinding(r finding) (nodes []int, words string) {
 	words = fmt.Sprintf("%s for %s expected", figure(r.Observed), figure(r.Expected))
-	if r.RelativeRisk != nil {
-		words += fmt.Sprintf(", RR %.3g", *r.RelativeRisk)
+	if r.RelativeRisk.Valid {
+		words += fmt.Sprintf(", RR %.3g", r.RelativeRisk.Ratio)
 	}
 	if nodes = r.numbers; nodes == nil {
 		nodes = r.Nodes.Numbers()

@@ -80,8 +80,8 @@ func (f *findings) rows(name string, result *query.LocalizeResult, width int) (r
 
 func findingCells(number string, r query.Anomaly, score string) []string {
 	cells := []string{number, string(r.Direction), strconv.Itoa(r.Size), figure(r.Observed), figure(r.Expected)}
-	if r.RelativeRisk != nil {
-		cells = append(cells, figure(*r.RelativeRisk))
+	if r.RelativeRisk.Valid {
+		cells = append(cells, figure(r.RelativeRisk.Ratio))
 	}
 	return append(cells, score, fmt.Sprintf("%.2g", r.P))
 }
