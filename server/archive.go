@@ -96,7 +96,7 @@ func archiveRoutes() map[string]route {
 	return map[string]route{
 		"/v1/snapshots": {plan: planAppend, body: "Signals", answer: object("Appended"), writes: true,
 			twin: &route{plan: planSnapshots, answer: lines("Snapshot").orCSV()}},
-		"/v1/incidents": {plan: planIncidents, answer: lines("Incident")},
+		"/v1/incidents": {plan: planIncidents, answer: lines("Incident").withHeader("Behind")},
 		"/v1/backup":    {get: getBackup, name: "backup", summary: "get a consistent copy of the archive", answer: answerDoc{mediaType: binaryType, schema: "Backup"}},
 	}
 }

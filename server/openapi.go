@@ -24,6 +24,7 @@ var components []byte
 type answerDoc struct {
 	mediaType, schema string
 	csv               bool
+	header            string // a further one, by its name among the components
 }
 
 func object(schema string) answerDoc { return answerDoc{mediaType: jsonType, schema: schema} }
@@ -32,6 +33,11 @@ func lines(schema string) answerDoc { return answerDoc{mediaType: linesType, sch
 
 func (a answerDoc) orCSV() answerDoc {
 	a.csv = true
+	return a
+}
+
+func (a answerDoc) withHeader(name string) answerDoc {
+	a.header = name
 	return a
 }
 
@@ -99,7 +105,8 @@ func getOpenAPI(c *call) error {
 		"3.1.0",
 		text{"title": "piecewise", "version": "1", "description": "Queries on signals over one indexed graph. " +
 			"Parameters are named as the command line's flags, and answers are its JSON. " +
-			"The schema of an application/x-ndjson body is that of each line. Later releases may add keys."},
+			"The schema of an application/x-ndjson body is that of each line. Later releases may add keys. " +
+			"Paths under /page/ serve the built-in page alone, and may change in any release."},
 		[]text{{"url": "..", "description": "Wherever the service is mounted."}},
 		[]map[string][]string{{"token": {}}, {}},
 		paths, components,
@@ -115,7 +122,7 @@ func (r route) document() operationDoc {
 	if r.stored {
 		doc.ID, doc.Summary = doc.ID+"Stored", doc.Summary+", on snapshots of the archive"
 		q.Params = slices.DeleteFunc(q.Params, func(p *param.Param) bool {
-			return slices.Contains(bodyParameters, p.Name)
+			return slices.Contains(bodyParameters, p.Name) || p.Name == "strict" // no stored id is unknown
 		})
 		q.Find("time").InService("the time of a snapshot, a bare date for all of that day, or latest").Otherwise("")
 	}
@@ -151,6 +158,9 @@ func (r route) document() operationDoc {
 	}
 	if r.answer.csv {
 		success.Content["text/csv"], success.Headers[notesHeader] = mediaDoc{component("schemas", "Table")}, component("headers", "Notes")
+	}
+	if name := r.answer.header; name != "" {
+		success.Headers["Piecewise-"+name] = component("headers", name)
 	}
 	doc.Responses = map[string]responseDoc{"200": success}
 	for status, name := range failures {

@@ -23,6 +23,7 @@ type part struct {
 	Schema, Items                  *part
 	Parameters                     []part
 	Properties, Responses, Content map[string]part
+	Headers                        map[string]part
 	Security                       *[]struct{}
 }
 

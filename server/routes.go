@@ -56,7 +56,7 @@ func routes() map[string]route {
 		"/v1/localize":     {plan: planLocalize, body: signals, answer: lines("Findings")},
 		"/v1/segment":      {plan: planSegment, body: signals, answer: lines("Segments")},
 		"/v1/denoise":      {plan: planDenoise, body: signals, answer: lines("Denoised").orCSV()},
-		"/v1/watch":        {plan: planWatch, body: signals, answer: lines("Incident")},
+		"/v1/watch":        {plan: planWatch, body: signals, answer: lines("Incident").withHeader("Notes")},
 		"/v1/openapi.json": {get: getOpenAPI, name: "openapi", summary: "get this document", answer: object("Document"), open: true},
 		healthPath:         {get: getHealth, name: "health", summary: "check that the index is open", answer: object("Health"), open: true},
 		metricsPath:        {get: getMetrics, name: "metrics", summary: "get metrics for Prometheus", answer: answerDoc{mediaType: "text/plain", schema: "Metrics"}},

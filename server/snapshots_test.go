@@ -218,7 +218,13 @@ func TestOpenAPIDescribesTheArchivesRoutes(t *testing.T) {
 		method, target, _ := strings.Cut(line, " ")
 		path, _, _ := strings.Cut(target, "?")
 		got := s.ask(line, body)
-		content, found := d.resolve(d.Paths[path][strings.ToLower(method)].Responses[strconv.Itoa(got.status)]).Content[got.header.Get("Content-Type")]
+		response := d.resolve(d.Paths[path][strings.ToLower(method)].Responses[strconv.Itoa(got.status)])
+		for name := range got.header {
+			if _, found := response.Headers[name]; !found && got.status == http.StatusOK && strings.HasPrefix(name, "Piecewise-") {
+				t.Errorf("%s: the header %s is not documented", line, name)
+			}
+		}
+		content, found := response.Content[got.header.Get("Content-Type")]
 		if !found || got.body == "" {
 			t.Fatalf("%s: %d %q is not documented", line, got.status, got.body)
 		}
