@@ -74,6 +74,9 @@ func (c *collector) checkOptionsApply(format string) error {
 	if c.hasSideTables() {
 		has |= usesID | usesLabel | usesEncoding | usesDecimal
 	}
+	if has&usesFeatures == usesFeatures && c.attribute() != "" {
+		has |= usesDecimal
+	}
 	if o.Coords != "" {
 		has |= usesAxes
 	}
@@ -96,7 +99,7 @@ func (c *collector) checkOptionsApply(format string) error {
 		{"x", o.X, usesAxes | forgiving, option.Sprintf("nodes with attributes or a table in {coords}, with {y}")},
 		{"delimiter", o.Delimiter, usesRows | forgiving, option.Sprintf("a graph that is a table")},
 		{"header", o.Header, usesRows | forgiving, option.Sprintf("a graph that is a table")},
-		{"decimal", o.Decimal, usesDecimal | forgiving, option.Sprintf("tables")},
+		{"decimal", o.Decimal, usesDecimal | forgiving, option.Sprintf("tables, and a map's {weight} or {length}")},
 		{"encoding", o.Encoding, usesEncoding | forgiving, option.Sprintf("text that may be in any encoding")},
 	} {
 		switch met := has & rule.needs; {

@@ -12,6 +12,8 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/graph/shape"
 	"github.com/piecewise-graph/piecewise/internal/limits"
 	"github.com/piecewise-graph/piecewise/internal/option"
+	"github.com/piecewise-graph/piecewise/internal/textio/number"
+	"github.com/piecewise-graph/piecewise/internal/textio/text"
 )
 
 // lineReader makes a node of each distinct vertex of a layer's lines, numbered from 0.
@@ -109,9 +111,25 @@ func (l *lineReader) lineValue(f *feature.Feature) (float64, error) {
 	case l.layer.Find(asked) < 0:
 		return 0, l.layer.NoField(l.attributeOption(), asked)
 	}
-	value, err := l.parseValue(f.Get(asked))
+	value, err := l.parseAttribute(l.layer.Fields[l.layer.Find(asked)], f.Get(asked))
 	if err == nil && (!(value >= 0) || math.IsInf(value, 0)) {
 		err = l.badValue(value)
+	}
+	return value, err
+}
+
+// parseAttribute reads a line's value, which may have a decimal comma if it is stored as text.
+func (l *lineReader) parseAttribute(field feature.Field, s string) (float64, error) {
+	if field.Numeric {
+		return l.parseValue(s)
+	}
+	withComma, ok := number.Parse(strings.TrimSpace(s), ',')
+	if ok && l.opts.Decimal == "comma" {
+		return withComma, nil
+	}
+	value, err := l.parseValue(s)
+	if err != nil && ok {
+		err = option.Errorf("%s is stored as text, with a comma; if that is its decimal mark, give {decimal comma}", text.Quote(s))
 	}
 	return value, err
 }

@@ -60,7 +60,7 @@ func (c *collector) readSideMap(layer *feature.Layer) (*sideMap, error) {
 	for i, row := range m.cells {
 		m.cells[i].Cells = slices.Concat(row.Cells, make([]string, len(layer.Fields)-len(row.Cells)), ownIDs[i:i+1])[:len(header)]
 	}
-	m.rows = table.FromRows(layer.File, header, m.cells)
+	m.rows = table.FromRows(layer.File, header, m.cells).WithDecimal(c.opts.Decimal, feature.AreText(layer.Fields))
 	if c.opts.ID != none {
 		if err = m.findIDs(); !errors.Is(err, errNoIDs) {
 			return m, err
@@ -88,6 +88,7 @@ func (m *sideMap) numberRows() bool {
 		}
 	}
 	m.id, m.rows = m.rows.Width, table.FromRows(m.layer.File, append(m.rows.Header, "record number"), m.cells)
+	m.rows.WithDecimal(m.opts.Decimal, feature.AreText(m.layer.Fields))
 	m.layer.Notef("took the features' numbers from %d for the node ids, so they must be in the order of the graph's own map; {id} names an attribute", first)
 	return len(m.cells) == m.builder.Len()
 }

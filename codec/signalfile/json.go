@@ -48,7 +48,7 @@ func (s *sheet) openJSON(cursor *text.Cursor) (*table.Reader, error) {
 		s.opts.ID = none
 		s.Notef("there are no node ids, so the values are taken in the graph's node order")
 	}
-	return table.FromRows(s.File, g.header, g.finish()), nil
+	return table.FromRows(s.File, g.header, g.finish()).WithDecimal(s.opts.Decimal, nil), nil
 }
 
 var isFlatArray = text.Pattern(`^\[\s*(-?\d|null|NaN)`)

@@ -54,7 +54,7 @@ func (s *sheet) openLayer(layer *feature.Layer) (*table.Reader, error) {
 	if err := a.dropBookkeeping(); err != nil {
 		return nil, err
 	}
-	return table.FromRows(s.File, a.header(), a.cells), nil
+	return table.FromRows(s.File, a.header(), a.cells).WithDecimal(s.opts.Decimal, feature.AreText(a.fields)), nil
 }
 
 // read holds the values, with the ids of GeoJSON's features as a last column if they have any.

@@ -62,6 +62,15 @@ type Field struct {
 	Key bool
 }
 
+// AreText says which of the fields do not hold numbers.
+func AreText(fields []Field) []bool {
+	isText := make([]bool, len(fields))
+	for i, field := range fields {
+		isText[i] = !field.Numeric
+	}
+	return isText
+}
+
 // Feature is one record. Its slices are overwritten by the next, and its strings
 // may share large blocks of memory, so copy what is kept.
 type Feature struct {

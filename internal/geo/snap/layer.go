@@ -17,7 +17,7 @@ func readLayer(file *text.File, opts Options, visit visitor) error {
 		return err
 	}
 	defer layer.Close()
-	p := &points{File: layer.File, opts: opts, visit: visit, header: layer.Names(), system: layer.CRS}
+	p := &points{File: layer.File, opts: opts, visit: visit, header: layer.Names(), isText: feature.AreText(layer.Fields), system: layer.CRS}
 	// Each would put a second file name and record before an error of ours.
 	var failure error
 	err = layer.Each(func(f *feature.Feature) error {

@@ -35,6 +35,7 @@ type points struct {
 	system  string // as the file states it
 
 	header   []string
+	isText   []bool // by column; nil for GeoJSON, whose properties have no types
 	columns  map[string]int
 	settled  bool
 	geometry []int // nil if the first batch has no point
@@ -100,7 +101,8 @@ func (p *points) flush() error {
 		copy(cells[width:], p.positions[i][:])
 		p.rows[i].Cells = cells
 	}
-	err := p.visit(table.FromRows(p.File, slices.Concat(p.header, geometryNames), p.rows), p.geometry, p.system)
+	rows := table.FromRows(p.File, slices.Concat(p.header, geometryNames), p.rows).WithDecimal(p.opts.Table.Decimal, p.isText)
+	err := p.visit(rows, p.geometry, p.system)
 	p.settled, p.rows, p.positions = true, p.rows[:0], p.positions[:0]
 	return err
 }

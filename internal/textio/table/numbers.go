@@ -25,6 +25,8 @@ type marks struct {
 	imposed  bool   // by Options.Decimal
 	reported bool
 	labels   []int // columns that say nothing about the mark
+
+	commaInText bool // set by [Reader.WithDecimal]
 }
 
 func newMarks(width int, decimal string) *marks {
@@ -66,6 +68,9 @@ func (r *Reader) Number(column int) (float64, error) {
 	switch {
 	case !ok:
 		return 0, ErrWord
+	case r.marks.commaInText: // one column of JSON can hold both numbers and text
+		value, _ := number.Parse(cell, '.')
+		return value, nil
 	case r.marks.settled[column] != 0:
 		return 0, r.conflict(column)
 	case ambiguous:
@@ -96,7 +101,7 @@ func (r *Reader) conflict(column int) error {
 	if r.marks.imposed {
 		cause = option.Sprintf("the one asked for; check {decimal}")
 	}
-	if r.Origin != text.FromText {
+	if r.Origin != text.FromText || r.cursor == nil {
 		cause = option.Sprintf("a point, and is stored as text; give {decimal comma}")
 	}
 	return r.Errorf(r.Line, "%s in %s has another decimal mark than %s", text.Quote(r.Cells[column]), r.Describe(column), cause)
