@@ -30,7 +30,7 @@ type attributed struct {
 	// The numbers of the attributes in use, or -1.
 	id, label, name, value, geometry int
 	axes                             []int
-	isDrawn                          bool
+	isDrawn, namedAxes               bool
 
 	ids, names []string // by node: the values of id and of name
 	courses    shape.Set
@@ -53,11 +53,14 @@ func (a *attributed) chooseForNodes() {
 	// With a table of positions, {x} and {y} name its columns.
 	if a.opts.X != "" && a.opts.Coords == "" {
 		if x, y := table.Index(names, a.opts.X), table.Index(names, a.opts.Y); min(x, y) >= 0 {
-			if a.axes = []int{x, y}; table.FindAxes([]string{names[x], names[y]}, true).LonLat {
+			if a.axes, a.namedAxes = []int{x, y}, true; table.FindAxes([]string{names[x], names[y]}, true).LonLat {
 				a.space = lonLat
 			}
+			return
 		}
-		return
+		if a.report.Format != "graphml" {
+			return
+		}
 	}
 	axes := table.FindAxes(names, true)
 	if a.axes = axes.Columns; axes.LonLat {
@@ -147,8 +150,10 @@ func (a *attributed) finish(namesAreIDs bool) error {
 	if err := a.chooseForEdges(); err != nil {
 		return a.Errorf(0, "%w", err)
 	}
-	if a.chooseForNodes(); a.opts.X != "" && a.opts.Coords == "" && a.axes == nil {
-		return a.Errorf(0, "{x} and {y} name %s, but the nodes have only [%s]", text.List([]string{a.opts.X, a.opts.Y}), text.List(a.nodes.names))
+	if a.chooseForNodes(); a.opts.X != "" && a.opts.Coords == "" && !a.namedAxes {
+		if err := a.lacking(option.Sprintf("{x} and {y} name %s", text.List([]string{a.opts.X, a.opts.Y})), true); err != nil {
+			return a.Errorf(0, "%w", err)
+		}
 	}
 	chosen := ""
 	if a.value >= 0 {
@@ -164,14 +169,28 @@ func (a *attributed) finish(namesAreIDs bool) error {
 	return nil
 }
 
+// lacking refuses an option that names no attribute of the nodes. With GraphML
+// a released option only gets a note, since the release accepted any name there.
+func (a *attributed) lacking(asked option.Message, released bool) error {
+	problem := option.Sprintf("%s, but the nodes have only [%s]", asked, text.List(a.nodes.names))
+	if released && a.report.Format == "graphml" {
+		a.Notef("%s, so it changes nothing", problem)
+		return nil
+	}
+	return option.Errorf("%s", problem)
+}
+
 func (a *attributed) nameNodes(namesAreIDs bool) error {
 	keysAsked := a.opts.ID == none || a.id < 0 && strings.EqualFold(a.opts.ID, "id")
 	for _, o := range [...]struct {
 		name, asked string
 		lacks       bool
 	}{{"id", a.opts.ID, a.id < 0 && !keysAsked}, {"label", a.opts.Label, a.label < 0}} {
-		if o.asked != "" && o.asked != none && o.lacks && !a.hasSideTables() {
-			return option.Errorf("%s names %s, but the nodes have only [%s]", option.Name(o.name), text.Quote(o.asked), text.List(a.nodes.names))
+		if o.asked == "" || o.asked == none || !o.lacks || a.hasSideTables() {
+			continue
+		}
+		if err := a.lacking(option.Sprintf("%s names %s", option.Name(o.name), text.Quote(o.asked)), o.name == "id"); err != nil {
+			return err
 		}
 	}
 	a.labelled, a.identified = a.label >= 0, a.id >= 0 || keysAsked
