@@ -31,10 +31,13 @@ func buildCommand() *cli.Command {
 	reading := graphParams(&set)
 	return withParams(&set, &cli.Command{
 		Name:      "build",
-		Usage:     "partition a graph and write its index",
+		Usage:     "index a map or a network, as the other commands need",
 		ArgsUsage: "GRAPH -o INDEX",
-		Description: "GRAPH is an edge list or another graph file, or - for standard input.\n\n" +
-			"Example:\n  piecewise build streets.csv --coords corners.csv -o streets.pwx",
+		Description: "GRAPH is a table of edges, a map of areas or lines, an OpenStreetMap extract, an\n" +
+			"EPANET model or another graph file, or - for standard input.\n\n" +
+			"Examples:\n  piecewise build streets.csv --coords corners.csv -o streets.pwx\n" +
+			"  piecewise build districts.shp --id code --label name -o districts.pwx\n" +
+			"  piecewise build sensors.csv --neighbors 6 -o sensors.pwx",
 		Flags:  []cli.Flag{outputFlag("write the index to `INDEX`"), jsonFlag()},
 		Action: func(c *cli.Context) error { return build(c, *reading, options) },
 	})

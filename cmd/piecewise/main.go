@@ -106,7 +106,7 @@ func newApp(args []string, stdin io.Reader, stdout, stderr io.Writer) *cli.App {
 	app := &cli.App{
 		Name:            "piecewise",
 		HelpName:        "piecewise",
-		Usage:           "an on-disk index for signals on graphs",
+		Usage:           "find incidents in readings on a map or a network, and compress or denoise them",
 		UsageText:       "piecewise COMMAND [ARGUMENTS] [FLAGS]",
 		Version:         version(),
 		Commands:        commands(name),

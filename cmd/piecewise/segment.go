@@ -22,7 +22,7 @@ func segmentCommand() *cli.Command {
 	return queryCommand(&q.Query, &cli.Command{
 		ArgsUsage:   "INDEX SIGNALS",
 		Description: "Example:\n  piecewise segment streets.pwx speeds.csv -k 8 -o zones.csv",
-		Flags:       []cli.Flag{outputFlag("write each node's region, numbered from 1, to `FILE` as CSV"), plotFlag(), geojsonFlag(), jsonFlag()},
+		Flags:       []cli.Flag{outputFlag("write each node's region, numbered from 1, to `FILE`: CSV, or Parquet if it ends in .parquet"), plotFlag(), geojsonFlag(), jsonFlag()},
 		Before: func(c *cli.Context) error {
 			if c.String("output") == "-" && c.Bool("json") {
 				return badUsage(c, errors.New("give -o - or --json, as both would go to standard output"))

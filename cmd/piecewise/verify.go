@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/piecewise-graph/piecewise/internal/storage/damage"
 	"github.com/piecewise-graph/piecewise/store"
 )
 
@@ -16,7 +17,7 @@ func verifyCommand() *cli.Command {
 		ArgsUsage: "INDEX|ARCHIVE",
 		Description: "Exits with 0 if the file is intact, and otherwise says what is damaged. Given\n" +
 			"an index and then its archive, it also decodes every value of the archive.\n\n" +
-			"Example:\n  piecewise verify streets.pwx",
+			"Examples:\n  piecewise verify streets.pwx\n  piecewise verify streets.pwx speeds.pwa",
 		Action: indexOrArchive(verify, verifyArchive),
 	}
 }
@@ -26,7 +27,7 @@ func verify(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := store.Verify(c.Context, args[0]); errors.Is(err, store.ErrCorrupt) {
+	if err := store.Verify(c.Context, args[0]); errors.Is(err, store.ErrCorrupt) && !errors.As(err, new(damage.ForeignError)) {
 		return fmt.Errorf("%w\nRestore it from a copy, or build it again", err)
 	} else if err != nil {
 		return err

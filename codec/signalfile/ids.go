@@ -140,7 +140,11 @@ func (s *sheet) judgeAbsent(several bool) error {
 	if s.absent.N == 0 || s.opts.Absent != "" {
 		return nil
 	}
-	problem := option.Sprintf("no row for %d of the graph's %d nodes (%s)", s.absent.N, s.size, s.absent)
+	place := "row"
+	if s.form == transposed {
+		place = "column"
+	}
+	problem := option.Sprintf("no %s for %d of the graph's %d nodes (%s)", place, s.absent.N, s.size, s.absent)
 	if several {
 		problem = option.Sprintf("%s in one signal or more", problem)
 	}

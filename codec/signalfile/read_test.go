@@ -97,6 +97,7 @@ var readCases = []readCase{
 	{name: "bare with doubtful commas", file: "v\n1,5\n2,5\n3,5\n", err: "--decimal comma"},
 	{name: "long with one time", file: "node,time,value\na,7,1\nb,7,2\nc,7,3\n", want: "7[1 2 3]", note: "long table"},
 	{name: "a column for each node, and no times", file: "c,a,b\n3,1,2\n6,4,5\n", want: "row1[1 2 3] row2[4 5 6]", note: "column for each node"},
+	{name: "a node without a column", file: "date,c,a\nv,3,1\n", want: "v[1 NaN 3]", note: "no column for 1 of"},
 	{name: "JSON columns with other ids", file: `{"v":[3,2,1],"stop":["c","b","a"]}`, want: clean, note: `"stop"`},
 	{name: "JSON from pandas with other ids", nodes: "0 1 2", file: `{"stop":{"0":2,"1":1,"2":0},"v":{"0":3,"1":2,"2":1}}`, want: clean, note: `"stop"`},
 	{name: "JSON by row number", nodes: "0 1 2", file: `{"0":{"stop":2,"v":3},"1":{"stop":0,"v":1},"2":{"stop":1,"v":2}}`, want: clean, note: `"stop"`},

@@ -28,7 +28,8 @@ func NewReading(set *param.Set) *Reading {
 	set.Add(
 		param.List("column", &r.Columns, "use only the signal with this `NAME`, or the range FIRST..LAST"),
 		param.Choice("duplicates", &r.Duplicates, "the `RULE` for a node with several rows", refuseDuplicates, signalfile.DuplicatesSum, signalfile.DuplicatesMean),
-		param.Choice("absent", &r.Absent, "the `VALUE` of a node without a row", signalfile.AbsentMissing, signalfile.AbsentZero),
+		param.Choice("absent", &r.Absent, "the `VALUE` of a node without a row", signalfile.AbsentMissing, signalfile.AbsentZero).
+			Otherwise("missing, but zero in a list of counts that has no zeros"),
 		param.List("missing", &r.Missing, "a `CODE` that stands for no value, such as -999"),
 		param.Switch("strict", &r.Strict, "refuse unknown ids, respelled ids and absent nodes"),
 		Column("id", &r.ID, "the `COLUMN` of node ids, or none for rows in node order"),
