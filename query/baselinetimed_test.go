@@ -69,6 +69,7 @@ func (s *scene) learnTimed(model query.Model, history iter.Seq2[store.Snapshot, 
 }
 
 func TestTimedBaselineKnowsTheRushHour(t *testing.T) {
+	t.Parallel()
 	const learned = 14 * 24
 	for _, model := range []query.Model{query.Gaussian, query.Poisson} {
 		c := newCommute(t, model)
@@ -114,6 +115,7 @@ func TestTimedBaselineKnowsTheRushHour(t *testing.T) {
 }
 
 func TestTimedBaselineSaysWhatItsHistoryLacks(t *testing.T) {
+	t.Parallel()
 	c := newCommute(t, query.Gaussian)
 	b := c.learnTimed(c.model, every(1, 5*24, c.at))
 	saturday := hoursIn(5*24 + 12)
@@ -124,6 +126,7 @@ func TestTimedBaselineSaysWhatItsHistoryLacks(t *testing.T) {
 }
 
 func TestTimedBaselineNamesItsCycles(t *testing.T) {
+	t.Parallel()
 	s := newScene(t, fixture.Must(generate.Grid(5, 6)))
 	wave := func(hours float64) func(time.Time) []float64 {
 		return func(t time.Time) []float64 {
@@ -145,6 +148,7 @@ func TestTimedBaselineNamesItsCycles(t *testing.T) {
 }
 
 func TestTimedBaselineWithoutCyclesIsThePlainOne(t *testing.T) {
+	t.Parallel()
 	s := newScene(t, fixture.Must(generate.Roads(120, 1)))
 	var days [][]float64
 	timed := s.learnTimed(query.Gaussian, every(24, 30, func(time.Time) []float64 {
@@ -184,6 +188,7 @@ func TestLearnTimedBaselineRefuses(t *testing.T) {
 }
 
 func TestMonitorStartsWarmFromABaseline(t *testing.T) {
+	t.Parallel()
 	for _, model := range []query.Model{query.Gaussian, query.Poisson} {
 		c := newCommute(t, model)
 		b := c.learnTimed(model, every(1, 14*24, c.at))

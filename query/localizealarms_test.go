@@ -19,6 +19,7 @@ var (
 
 // Regions and outliers count together. Too few alarms would mean that power is thrown away.
 func TestFalseAlarms(t *testing.T) {
+	t.Parallel()
 	s := newScene(t, fixture.Must(generate.Roads(*alarmNodes, 2)))
 	people := s.draw(func(int) float64 { return math.Exp(s.NormFloat64()) })
 	counts := query.LocalizeOptions{Model: query.Poisson, Expected: s.signal(people)}

@@ -14,6 +14,7 @@ import (
 )
 
 func TestOutliersInSmallGraphs(t *testing.T) {
+	t.Parallel()
 	const trials = 200
 	random := rand.New(rand.NewPCG(1, 1))
 	student := distuv.StudentsT{Sigma: 1, Nu: 3, Src: random}

@@ -20,6 +20,7 @@ var (
 var rarely = query.MonitorOptions{Recurrence: 3650 * oneDay}
 
 func TestMonitorKeepsItsRecurrence(t *testing.T) {
+	t.Parallel()
 	for name, kind := range map[string]feed{
 		"normal": {}, "heavy tails": {heavy: true}, "slow": {slow: true}, "slow and heavy": {slow: true, heavy: true},
 		"counts": {rate: 20}, "rare counts": {rate: 0.05},
@@ -37,6 +38,7 @@ func TestMonitorKeepsItsRecurrence(t *testing.T) {
 }
 
 func TestAnEventThatGrowsMovesAndFadesIsOneIncident(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 12, 2)
 	w, at := f.watch(t, rarely), 400
 	w.hours(f, 0, at, 1)
@@ -59,6 +61,7 @@ func TestAnEventThatGrowsMovesAndFadesIsOneIncident(t *testing.T) {
 }
 
 func TestTwoEventsAtOnceAreTwoIncidents(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 12, 3)
 	w, first, second := f.watch(t, rarely), f.block(0, 0, 3), f.block(8, 8, 3)
 	w.hours(f, 0, 400, 1)
@@ -71,6 +74,7 @@ func TestTwoEventsAtOnceAreTwoIncidents(t *testing.T) {
 }
 
 func TestEvidenceAddsUpOverTime(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct{ rate, factor float64 }{"a mild rise": {0, 1.04}, "rare counts": {0.05, 5}} {
 		t.Run(name, func(t *testing.T) {
 			f := newFeed(t, 12, 4)
@@ -89,6 +93,7 @@ func TestEvidenceAddsUpOverTime(t *testing.T) {
 
 // Jams that come every other day are common in their stream, but far beyond its noise.
 func TestFrequentLargeEventsDoNotHideEachOther(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 12, 10)
 	w := f.watch(t, query.MonitorOptions{})
 	w.hours(f, 0, 200, 1)
@@ -106,6 +111,7 @@ func TestFrequentLargeEventsDoNotHideEachOther(t *testing.T) {
 
 // Wild readings teach that single sensors are often far out, but not that they stay there.
 func TestALeakAtOneSensorShowsInHeavyTailedNoise(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 8, 12)
 	f.heavy = true
 	w := f.watch(t, rarely)
@@ -119,6 +125,7 @@ func TestALeakAtOneSensorShowsInHeavyTailedNoise(t *testing.T) {
 }
 
 func TestASmallStepShowsInASmoothField(t *testing.T) {
+	t.Parallel()
 	for _, side := range []int{10, 26} { // with a full covariance, and with neighbors alone
 		f := newFeed(t, side, 11)
 		w, raised := f.watch(t, rarely), f.block(3, 3, 3)
@@ -143,6 +150,7 @@ func TestASmallStepShowsInASmoothField(t *testing.T) {
 }
 
 func TestAFallOfEverythingIsOneIncidentOfTheGraph(t *testing.T) {
+	t.Parallel()
 	for _, rate := range []float64{0, 20} {
 		f := newFeed(t, 8, 5)
 		f.rate = rate
@@ -157,6 +165,7 @@ func TestAFallOfEverythingIsOneIncidentOfTheGraph(t *testing.T) {
 }
 
 func TestALastingChangeBecomesUsual(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 8, 6)
 	w := f.watch(t, rarely)
 	w.hours(f, 0, 400, 1)
@@ -173,6 +182,7 @@ func TestALastingChangeBecomesUsual(t *testing.T) {
 }
 
 func TestAFewSensorsStandForTheirNeighbors(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 15, 7)
 	w, raised := f.watch(t, rarely), f.block(0, 0, 6)
 	for k := range 430 {
@@ -191,6 +201,7 @@ func TestAFewSensorsStandForTheirNeighbors(t *testing.T) {
 
 // Each feed has its fault throughout, and then one real event.
 func TestFaultsOfAFeedAreNoIncidents(t *testing.T) {
+	t.Parallel()
 	berlin := fixture.Must(time.LoadLocation("Europe/Berlin"))
 	for name, c := range map[string]struct {
 		time          func(k int) time.Time // the zero time skips the hour

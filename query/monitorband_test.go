@@ -6,6 +6,7 @@ import (
 )
 
 func TestTheBandHoldsMostUsualValuesAndNotAnIncident(t *testing.T) {
+	t.Parallel()
 	for _, rate := range []float64{0, 20} {
 		f := newFeed(t, 8, 9)
 		f.rate = rate

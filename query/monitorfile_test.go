@@ -19,6 +19,7 @@ func asJSON[T any](value T) string { return string(fixture.Must(json.Marshal(val
 
 // The restored monitor has been given nothing but the past, so this shows causality too.
 func TestARestoredMonitorGoesOnExactly(t *testing.T) {
+	t.Parallel()
 	for _, rate := range []float64{0, 20} {
 		f := newFeed(t, 6, 1)
 		f.rate = rate
@@ -41,6 +42,7 @@ func TestARestoredMonitorGoesOnExactly(t *testing.T) {
 }
 
 func TestAMonitorsStateStopsGrowing(t *testing.T) {
+	t.Parallel()
 	f := newFeed(t, 3, 1)
 	w, sizes := f.watch(t, rarely), []int(nil)
 	for k := range 20_001 {
@@ -88,6 +90,7 @@ func TestAMonitorRefusesWhatItCannotTakeAndStaysAsItWas(t *testing.T) {
 
 // A value that is constant, huge or tiny must not leave a NaN behind, which would end all alarms.
 func TestOddValuesDoNotBlindAMonitor(t *testing.T) {
+	t.Parallel()
 	for name, change := range map[string]func(k, node int, value float64) float64{
 		"zeros at first": func(k, _ int, value float64) float64 { return value * float64(min(k/60, 1)) },
 		"constant nodes": func(_, node int, value float64) float64 { return map[bool]float64{true: value}[node < 52] },

@@ -12,14 +12,38 @@ import (
 	"time"
 )
 
-// browser drives one tab of headless Chromium by the DevTools protocol, over
-// the pipes of --remote-debugging-pipe.
-type browser struct {
-	t        *testing.T
+// TestPageInChromium starts one Chromium, which is slow, and gives each subtest a tab.
+func TestPageInChromium(t *testing.T) {
+	t.Parallel()
+	pipes := startChromium(t)
+	for _, c := range []struct {
+		name string
+		test func(*testing.T, *browser)
+	}{
+		{"queries", testQueriesOnThePage}, {"a live stream", testLivePage}, {"a dropped file with times", testDroppedTimes},
+		{"shapes", testShapes}, {"an outline spans a long edge", testOutlineSpansALongEdge},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			b := openTab(t, pipes)
+			if c.test(t, b); len(b.problems) > 0 {
+				t.Errorf("the problems %q", b.problems)
+			}
+		})
+	}
+}
+
+// devTools is the pipes of --remote-debugging-pipe.
+type devTools struct {
 	commands *os.File
 	replies  *bufio.Reader
 	lastID   int
-	session  string
+}
+
+// browser drives one tab of headless Chromium by the DevTools protocol.
+type browser struct {
+	*devTools
+	t       *testing.T
+	session string
 
 	problems []string // uncaught errors, and what the security policy blocked
 	fetched  []string
@@ -39,7 +63,7 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
-func startBrowser(t *testing.T) *browser {
+func startChromium(t *testing.T) *devTools {
 	chromium := exec.Command(findChromium(t), "--headless", "--remote-debugging-pipe", "--window-size=1200,800",
 		"--disable-gpu", "--disable-dev-shm-usage", "--disable-quic", "--no-first-run", "--no-proxy-server",
 		"--disable-background-networking", "--disable-component-update", "--disable-sync",
@@ -52,7 +76,7 @@ func startBrowser(t *testing.T) *browser {
 	theirInput, commands, inputErr := os.Pipe()
 	replies, theirOutput, outputErr := os.Pipe()
 	chromium.ExtraFiles = []*os.File{theirInput, theirOutput}
-	if err := cmp.Or(inputErr, outputErr, chromium.Start(), replies.SetDeadline(time.Now().Add(5*time.Minute))); err != nil {
+	if err := cmp.Or(inputErr, outputErr, chromium.Start(), replies.SetDeadline(time.Now().Add(9*time.Minute))); err != nil {
 		t.Fatal(err)
 	}
 	theirInput.Close()
@@ -63,13 +87,24 @@ func startBrowser(t *testing.T) *browser {
 		_ = chromium.Wait()
 		replies.Close()
 	})
+	return &devTools{commands: commands, replies: bufio.NewReader(replies)}
+}
 
-	b := &browser{t: t, commands: commands, replies: bufio.NewReader(replies)}
+// quickPolls shortens the page's timers of a second or more, so that no test waits for its next poll.
+const quickPolls = `((set) => (setTimeout = (action, ms) => set(action, ms >= 1000 ? ms / 10 : ms)))(setTimeout)`
+
+func openTab(t *testing.T, pipes *devTools) *browser {
+	b := &browser{devTools: pipes, t: t}
 	target := b.call("Target.createTarget", `{"url":"about:blank"}`).TargetID
+	t.Cleanup(func() {
+		b.session = ""
+		b.call("Target.closeTarget", `{"targetId":%q}`, target)
+	})
 	b.session = b.call("Target.attachToTarget", `{"targetId":%q,"flatten":true}`, target).SessionID
-	for _, domain := range []string{"Runtime", "Log", "Network"} {
+	for _, domain := range []string{"Runtime", "Log", "Network", "Page"} {
 		b.call(domain+".enable", `{}`)
 	}
+	b.call("Page.addScriptToEvaluateOnNewDocument", `{"source":%q}`, quickPolls)
 	return b
 }
 
@@ -91,11 +126,12 @@ func (b *browser) call(method, format string, values ...any) outcome {
 			b.t.Fatalf("Chromium did not answer %s: %v", method, err)
 		}
 		var message struct {
-			ID     int
-			Method string
-			Result outcome
-			Error  json.RawMessage
-			Params struct {
+			ID        int
+			SessionID string
+			Method    string
+			Result    outcome
+			Error     json.RawMessage
+			Params    struct {
 				Entry   struct{ Source, Level string }
 				Request struct{ URL string }
 			}
@@ -106,6 +142,7 @@ func (b *browser) call(method, format string, values ...any) outcome {
 			b.t.Fatalf("%s: %s", method, message.Error)
 		case message.ID == b.lastID:
 			return message.Result
+		case message.SessionID != b.session: // an event of a tab that has been closed
 		case message.Method == "Network.requestWillBeSent":
 			b.fetched = append(b.fetched, message.Params.Request.URL)
 		case message.Method == "Runtime.exceptionThrown", entry.Level == "error" && entry.Source != "network":

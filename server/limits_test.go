@@ -85,11 +85,13 @@ func TestFullServiceRefusesAtOnce(t *testing.T) {
 }
 
 func TestTimeLimit(t *testing.T) {
+	t.Parallel()
 	h := New(gridIndex(t), Options{Timeout: 200 * time.Millisecond})
 	addStall(h)
-	s := listen(t, h)
-	send(s, "POST /stall", "x").expect(t, http.StatusServiceUnavailable, "time limit of 200ms")
+	// Over a socket, a busy machine could use up the time before the body has arrived.
+	inProcess(h, newRequest("", "POST /stall", "x")).expect(t, http.StatusServiceUnavailable, "time limit of 200ms")
 
+	s := listen(t, h)
 	never, upload := io.Pipe()
 	defer upload.Close()
 	do(s, must(http.NewRequest(http.MethodPost, s.URL+"/v1/top", never))).expect(t, http.StatusRequestTimeout, "did not arrive")

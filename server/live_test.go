@@ -20,6 +20,7 @@ func flatten(row, node int, value float64) float64 {
 }
 
 func TestIncidentsAreThoseOfWatchOnTheStoredValues(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{Append: store.AppendOptions{Tolerance: 0.5}}).start()
 	s.post(feedRows(0, 295, nil))
 	all := s.agrees(2)
@@ -39,6 +40,7 @@ func TestIncidentsAreThoseOfWatchOnTheStoredValues(t *testing.T) {
 }
 
 func TestAnyOrderOfArrivalGivesTheIncidentsOfWatch(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(3) {
 		s, random := newSite(t, ArchiveOptions{}).start(), rand.New(rand.NewPCG(seed, 0))
 		s.post(feedRows(20, 170, nil))
@@ -79,6 +81,7 @@ func TestAnyOrderOfArrivalGivesTheIncidentsOfWatch(t *testing.T) {
 }
 
 func TestWritersShareCommitsAndFailAlone(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.post(feedRows(0, 180, nil))
 	var writers sync.WaitGroup
@@ -95,6 +98,7 @@ func TestWritersShareCommitsAndFailAlone(t *testing.T) {
 }
 
 func TestFreshSnapshotsWaitForWhatIsMissing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{Settle: time.Hour}).start()
 	s.post(feedRows(0, 50, nil))
 	s.incidents()
@@ -116,6 +120,7 @@ func TestFreshSnapshotsWaitForWhatIsMissing(t *testing.T) {
 }
 
 func TestARestartReadsOnlyWhatItMust(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{})
 	s.appendOffline(0, 600)
 	expect := func(why, replayed string, least int) {
@@ -168,6 +173,7 @@ func TestARestartReadsOnlyWhatItMust(t *testing.T) {
 
 // The cache has checkpoints from after a change that the restored copy never saw.
 func TestACacheOfAnotherCopyIsNotBelieved(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.post(feedRows(0, 300, nil))
 	before, backup := s.agrees(2), s.start().backup()
@@ -181,6 +187,7 @@ func TestACacheOfAnotherCopyIsNotBelieved(t *testing.T) {
 }
 
 func TestSnapshotsThatWouldHarmTheWatchAreRefused(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{Monitor: query.MonitorOptions{Model: query.Poisson}}).start()
 	s.post(feedRows(0, 3, flatten))
 	for body, message := range map[string]string{

@@ -58,8 +58,7 @@ func TestPageHasAStrictPolicy(t *testing.T) {
 	}
 }
 
-func TestPageInChromium(t *testing.T) {
-	b := startBrowser(t)
+func testQueriesOnThePage(t *testing.T, b *browser) {
 	g, table := markupGrid()
 	ix := open(t, buildFile(t, g, 4))
 	h := New(ix, Options{Token: testToken, Baselines: usualDays(t, ix)})
@@ -87,8 +86,8 @@ func TestPageInChromium(t *testing.T) {
 	b.eval(`$("[value=top]").click()`)
 	b.expect(`$("#facts").textContent`, "2 nodes · 1 edge · no coordinates")
 
-	if len(b.problems) > 0 || len(b.fetched) == 0 {
-		t.Errorf("%d requests, and the problems %q", len(b.fetched), b.problems)
+	if len(b.fetched) == 0 {
+		t.Error("no request was seen")
 	}
 	for _, url := range b.fetched {
 		if !strings.HasPrefix(url, s.URL+"/city") {

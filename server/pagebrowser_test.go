@@ -31,9 +31,8 @@ func mapCenter(b *browser) (x, y int) {
 	return x, y
 }
 
-func TestLivePageInChromium(t *testing.T) {
+func testLivePage(t *testing.T, b *browser) {
 	const readToken = "a-token-that-only-reads"
-	b := startBrowser(t)
 	b.call("Emulation.setTimezoneOverride", `{"timezoneId":"Asia/Kolkata"}`)
 	s := newSite(t, ArchiveOptions{})
 	s.limits = Options{Token: testToken, ReadToken: readToken}
@@ -77,9 +76,6 @@ func TestLivePageInChromium(t *testing.T) {
 	b.eval(`($("[value=watch]").click(), $("#live").click())`)
 	s.post(feedRows(250, 295, nil))
 	b.expect(`[document.title, $$("#incident-list .open").length, `+clock+`]`, "(1) piecewise,1,"+clockAt(294))
-	if len(b.problems) > 0 {
-		t.Errorf("the problems %q", b.problems)
-	}
 }
 
 func scrubAndPlay(b *browser) {
@@ -131,8 +127,7 @@ func openANode(b *browser) {
 	}
 }
 
-func TestDroppedTimesInChromium(t *testing.T) {
-	b := startBrowser(t)
+func testDroppedTimes(t *testing.T, b *browser) {
 	b.call("Emulation.setTimezoneOverride", `{"timezoneId":"America/Denver"}`)
 	ix := open(t, buildFile(t, must(generate.Grid(feedSide, feedSide)), 2))
 	h := New(ix, Options{})
@@ -146,8 +141,8 @@ func TestDroppedTimesInChromium(t *testing.T) {
 	b.expect(clock, clockAt(100)+" +05:30")
 
 	// A reload forgets the file, and the page sends it again.
-	h.Swap(ix, nil)
 	b.eval(`$("#incident-list li").dataset.old = true`)
+	h.Swap(ix, nil)
 	b.expect(`[$("#incident-list li").dataset.old, `+clock+`]`, ","+clockAt(100)+" +05:30")
 	b.eval(`($("[value=segment]").click())`)
 	b.expect(`!$("#result").matches("[hidden], .stale") && $("#error").hidden`, "true")
@@ -171,7 +166,4 @@ func TestDroppedTimesInChromium(t *testing.T) {
 	b.choose("#population", "")
 	b.choose("#localize [name=model]", "poisson")
 	b.expect(found, ",poisson,1 region,true")
-	if len(b.problems) > 0 {
-		t.Errorf("the problems %q", b.problems)
-	}
 }

@@ -23,8 +23,7 @@ func inked(x, y int) string {
 	return fmt.Sprintf(`$("#map").getContext("2d").getImageData(%d - $("#map").getBoundingClientRect().x - 2, %d - 2, 5, 5).data.some((byte) => byte < 250)`, x, y)
 }
 
-func TestShapesInChromium(t *testing.T) {
-	b := startBrowser(t)
+func testShapes(t *testing.T, b *browser) {
 	districts := fixture.Districts(3, 2)
 	first := fixture.Index(t, districts, store.BuildOptions{})
 	h := New(first, Options{})
@@ -59,13 +58,9 @@ func TestShapesInChromium(t *testing.T) {
 	b.expect(`$("#facts").textContent`, "2 nodes · 1 edge")
 	const bend = 0.25 / 0.7576 // the cosine of its latitude
 	b.expect(`[`+inked(onMap(b, 0.25, bend/2, 1, bend))+`, `+inked(onMap(b, 0.5, 0, 1, bend))+`]`, "true,false")
-	if len(b.problems) > 0 {
-		t.Errorf("the problems %q", b.problems)
-	}
 }
 
-func TestAnOutlineSpansALongEdge(t *testing.T) {
-	b := startBrowser(t)
+func testOutlineSpansALongEdge(t *testing.T, b *browser) {
 	var chain graph.Builder
 	table := "node,x\n"
 	for node := range 60 {

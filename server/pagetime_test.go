@@ -35,6 +35,7 @@ func withoutLast(_, node int, value float64) float64 {
 }
 
 func TestFramesShowWhatWasExpectedThen(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.post(feedRows(0, 280, withoutLast))
 	s.post(feedRows(285, 600, withoutLast))
@@ -69,6 +70,7 @@ func TestFramesShowWhatWasExpectedThen(t *testing.T) {
 }
 
 func TestTimelinesAndHistories(t *testing.T) {
+	t.Parallel()
 	type answer struct {
 		Nodes, Sensors int
 		Points         []struct {
@@ -107,6 +109,7 @@ func TestTimelinesAndHistories(t *testing.T) {
 }
 
 func TestADroppedFileIsShownAsTheArchiveIs(t *testing.T) {
+	t.Parallel()
 	s, table := newSite(t, ArchiveOptions{}).start(), feedRows(0, 400, withoutLast)
 	plain := New(s.ix, Options{})
 	drop := func(table string) string {

@@ -17,6 +17,7 @@ import (
 )
 
 func TestSnapshotsComeBack(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.post(`{"2024-01-01T00:00": {"3": 1.5, "7": -2}, "2024-01-02T00:00": {"3": 1e-9}}`)
 	s.ask("POST /v1/snapshots", "node,2024-01-01\n3,1.5\n").expect(t, http.StatusOK, `"added":0,"changed":0,"unchanged":1,"notes":[`)
@@ -40,6 +41,7 @@ func TestSnapshotsComeBack(t *testing.T) {
 }
 
 func TestTimesFollowTheServicesZone(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{})
 	s.options.Reading.Zone = time.FixedZone("", 2*3600)
 	s.start().post("node,2024-06-01T08:00\n0,1\n1,5\n")
@@ -52,6 +54,7 @@ func TestTimesFollowTheServicesZone(t *testing.T) {
 }
 
 func TestQueriesTakeATimeInPlaceOfABody(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.ask("GET /v1/top?time=latest", "").expect(t, http.StatusNotFound, "no snapshot")
 	s.post(feedRows(168, 196, nil))
@@ -78,6 +81,7 @@ func TestQueriesTakeATimeInPlaceOfABody(t *testing.T) {
 }
 
 func TestStoredCountsAreComparedWithTheServicesPopulation(t *testing.T) {
+	t.Parallel()
 	s, people := newSite(t, ArchiveOptions{Monitor: query.MonitorOptions{Model: query.Poisson}}), make([]float64, feedSide*feedSide)
 	for node := range people {
 		people[node] = map[bool]float64{true: 9000, false: 1000}[node < feedSide]
@@ -98,6 +102,7 @@ func TestWithoutAnArchiveNothingIsStored(t *testing.T) {
 }
 
 func TestWritingIsGuarded(t *testing.T) {
+	t.Parallel()
 	const reader = "a-token-for-reading"
 	s := newSite(t, ArchiveOptions{})
 	s.limits = Options{Token: testToken, ReadToken: reader}
@@ -116,6 +121,7 @@ func TestWritingIsGuarded(t *testing.T) {
 }
 
 func TestTheLimitsCoverTheArchivesRoutes(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{})
 	s.limits = Options{MaxBodyBytes: 1 << 12, MaxQueries: 1, MaxWaiting: 1}
 	s.start().post(feedRows(0, 2, nil))
@@ -162,6 +168,7 @@ func (c stuckClient) Write(data []byte) (int, error) {
 }
 
 func TestASlowDownloadHoldsUpNoWriter(t *testing.T) {
+	t.Parallel()
 	for _, path := range []string{"/v1/backup", "/v1/snapshots"} {
 		s := newSite(t, ArchiveOptions{})
 		s.limits.MaxQueries, s.limits.Timeout = 1, time.Hour
@@ -189,6 +196,7 @@ func TestASlowDownloadHoldsUpNoWriter(t *testing.T) {
 }
 
 func TestAnAnswerThatFailsMidwayIsBrokenOff(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.routes["/half"] = route{get: func(c *call) error {
 		return c.streaming(func(out *stream) error {
@@ -202,6 +210,7 @@ func TestAnAnswerThatFailsMidwayIsBrokenOff(t *testing.T) {
 }
 
 func TestOpenAPIDescribesTheArchivesRoutes(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, ArchiveOptions{}).start()
 	s.post(feedRows(0, 295, func(row, node int, value float64) float64 {
 		if node == 24 && row == 294 {

@@ -75,6 +75,7 @@ func hookedSite(t *testing.T, url string) *site {
 }
 
 func TestTheWebhookHearsOfEachIncidentOnce(t *testing.T) {
+	t.Parallel()
 	h, url := newReceiver(t)
 	s := hookedSite(t, url).start()
 	s.post(feedRows(0, 295, nil))
@@ -93,6 +94,7 @@ func TestTheWebhookHearsOfEachIncidentOnce(t *testing.T) {
 }
 
 func TestHistoryIsNoNews(t *testing.T) {
+	t.Parallel()
 	h, url := newReceiver(t)
 	s := hookedSite(t, url)
 	s.appendOffline(0, 595)
@@ -109,6 +111,7 @@ func TestHistoryIsNoNews(t *testing.T) {
 }
 
 func TestAWrongYearInTheHistoryDoesNotSilenceTheWebhook(t *testing.T) {
+	t.Parallel()
 	h, url := newReceiver(t)
 	s := hookedSite(t, url)
 	s.appendOffline(0, 250)
@@ -119,6 +122,7 @@ func TestAWrongYearInTheHistoryDoesNotSilenceTheWebhook(t *testing.T) {
 }
 
 func TestEventsOutlastARestartAndFollowNoRedirect(t *testing.T) {
+	t.Parallel()
 	h, url := newReceiver(t)
 	h.status.Store(http.StatusTemporaryRedirect)
 	s := hookedSite(t, url).start()
@@ -137,6 +141,7 @@ func TestEventsOutlastARestartAndFollowNoRedirect(t *testing.T) {
 }
 
 func TestAReceiverThatHangsHoldsUpNothing(t *testing.T) {
+	t.Parallel()
 	asked, release := make(chan struct{}, 100), make(chan struct{})
 	receiver := listen(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
 		asked <- struct{}{}

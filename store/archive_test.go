@@ -89,6 +89,7 @@ func checkHolds(t *testing.T, a *store.Archive, want []store.Snapshot) {
 }
 
 func TestAnArchiveActsLikeAMapOfTimes(t *testing.T) {
+	t.Parallel()
 	const nodes = 260
 	h, random, next := newHistory(t, nodes, nil), rand.New(rand.NewPCG(3, 4)), speeds(nodes)
 	model, newest := map[int][]float64{}, 0
@@ -143,6 +144,7 @@ func TestAnArchiveActsLikeAMapOfTimes(t *testing.T) {
 }
 
 func TestRepeatsChangeNothingAndConflictsAreRefused(t *testing.T) {
+	t.Parallel()
 	h, all, opts := newHistory(t, 20, nil), stream(20, 30), store.AppendOptions{Tolerance: 0.3}
 	fixture.Must(h.Append(t.Context(), all, opts))
 	before := fixture.Must(os.ReadFile(h.path))
@@ -168,6 +170,7 @@ func TestRepeatsChangeNothingAndConflictsAreRefused(t *testing.T) {
 }
 
 func TestRewritingAddsNoError(t *testing.T) {
+	t.Parallel()
 	h, all := newHistory(t, 30, nil), stream(30, 150)
 	var first []store.Snapshot
 	for _, i := range rand.New(rand.NewPCG(5, 6)).Perm(len(all)) {
@@ -186,6 +189,7 @@ func TestRewritingAddsNoError(t *testing.T) {
 }
 
 func TestTimesKeepTheirOffsets(t *testing.T) {
+	t.Parallel()
 	all := stream(10, 5)
 	for i, text := range []string{"1850-06-01T12:00:00Z", "2024-10-27T02:30:00+02:00", "2024-10-27T02:00:00+01:00", "2024-10-27T02:00:00.000000001+01:00", "2500-01-01T00:00:00-09:30"} {
 		all[i].Time = fixture.Must(time.Parse(time.RFC3339, text))
@@ -210,6 +214,7 @@ func TestTimesKeepTheirOffsets(t *testing.T) {
 }
 
 func TestAnImportThatFailsCanBeRunAgain(t *testing.T) {
+	t.Parallel()
 	h, all, errCut := newHistory(t, 260, nil), stream(260, 8300), errors.New("cut off")
 	upTo := func(end int) func(func(store.Snapshot, error) bool) {
 		return func(yield func(store.Snapshot, error) bool) {

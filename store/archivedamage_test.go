@@ -69,6 +69,7 @@ func (w wornArchive) refuses(t *testing.T, content []byte) bool {
 }
 
 func TestADamagedArchiveIsRightOrSaysSo(t *testing.T) {
+	t.Parallel()
 	w, random, refused := newWornArchive(t, 100, 0), rand.New(rand.NewPCG(7, 8)), 0
 	const trials = 500
 	for trial := range trials {
@@ -95,6 +96,7 @@ func TestADamagedArchiveIsRightOrSaysSo(t *testing.T) {
 }
 
 func TestLosingAMetaPageLosesNoAppend(t *testing.T) {
+	t.Parallel()
 	w := newWornArchive(t, 10, 0)
 	for page := range 2 {
 		content := slices.Clone(w.whole)
@@ -105,6 +107,7 @@ func TestLosingAMetaPageLosesNoAppend(t *testing.T) {
 }
 
 func TestALoopOfPagesInAnArchive(t *testing.T) {
+	t.Parallel()
 	w := newWornArchive(t, 400, 0)
 	content := slices.Clone(w.whole)
 	for at := 2 * 4096; at < len(content); at += 4096 {
@@ -118,6 +121,7 @@ func TestALoopOfPagesInAnArchive(t *testing.T) {
 }
 
 func TestUndamagedTimesAreReadAndRepaired(t *testing.T) {
+	t.Parallel()
 	w := newWornArchive(t, 260, 1536)
 	stored := w.all[:len(w.all)-1]
 	secondSpan := binary.BigEndian.AppendUint64(nil, uint64(tick(1023).Unix())^1<<63)

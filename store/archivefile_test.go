@@ -42,6 +42,7 @@ func TestALockedArchiveNamesItsHolder(t *testing.T) {
 }
 
 func TestReadersBesideAWriter(t *testing.T) {
+	t.Parallel()
 	all := stream(20, 200)
 	h := newHistory(t, 20, nil)
 	var readers sync.WaitGroup
@@ -69,6 +70,7 @@ func TestReadersBesideAWriter(t *testing.T) {
 }
 
 func TestRewritingGivesSpaceBackAndKeepsOtherBuckets(t *testing.T) {
+	t.Parallel()
 	all := stream(260, 1500)
 	h := newHistory(t, 260, all)
 	inBolt := func(work func(*bolt.Tx) error) {
