@@ -24,6 +24,8 @@ func expectHeap(bytes int) {
 	// The kernel would refuse a block near the size of its memory.
 	size := min(int64(bytes), int64(system.Totalram)*int64(system.Unit)/3)
 	if unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE) == nil {
+		// The block starts where the ballast ends, most likely inside a huge page.
+		_ = unix.Madvise(ballast, unix.MADV_HUGEPAGE) // only a hint
 		runtime.GC()
 	}
 }

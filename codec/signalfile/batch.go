@@ -3,83 +3,77 @@ package signalfile
 import (
 	"math"
 	"slices"
+
+	"github.com/piecewise-graph/piecewise/internal/textio/table"
 )
 
-const batchRows = 512
-
-// batch holds rows of plain numbers. Shuffled rows cost a cache miss to find
-// each node and another for each value; in tight loops those misses overlap.
+// batch stores a block of rows. Shuffled rows cost a cache miss to find each
+// node and another for each value; in tight loops those misses overlap.
 type batch struct {
 	*sheet
-	group  *group
-	ids    []string
-	lines  []int
-	nodes  []int
-	values []float64 // row by row
+	table.Block
+	group *group
+	nodes []int32 // of the rows, or -1
+	own   []int32
 }
 
-// take adds the current row, if all of its values are plain.
-func (b *batch) take(id int, columns []int) bool {
-	const mostValues = 1 << 18
-	start := len(b.values)
-	if start >= mostValues {
-		return false
+// storeBlock stores the rows as [sheet.readWideRow] would have.
+func (b *batch) storeBlock(block table.Block) error {
+	if b.Block, b.nodes = block, block.Found; b.nodes == nil {
+		b.findNodes()
 	}
-	for _, column := range columns {
-		value, ok := b.rows.Plain(column)
-		if !ok || slices.Contains(b.missing.numbers, value) {
-			b.values = b.values[:start]
-			return false
+	if len(b.missing.numbers) > 0 {
+		for i, value := range b.Values {
+			if slices.Contains(b.missing.numbers, value) {
+				b.Values[i] = math.NaN()
+			}
 		}
-		b.values = append(b.values, value)
-	}
-	b.ids, b.lines = append(b.ids, b.rows.Cells[id]), append(b.lines, b.rows.Line)
-	return true
-}
-
-// flush stores the rows as [sheet.readWideRow] would have.
-func (b *batch) flush() error {
-	b.nodes = b.nodes[:0]
-	for _, id := range b.ids {
-		node, ok := b.matcher.Exact(id)
-		if !ok {
-			node = -1
-		}
-		b.nodes = append(b.nodes, node)
 	}
 	width := len(b.group.signals)
-	for start := 0; start < len(b.ids); {
+	for start := 0; start < len(b.nodes); {
 		end := b.claim(start)
 		if err := b.storeClaimed(start, end); err != nil {
 			return err
 		}
-		if end < len(b.ids) {
-			if err := b.storeOdd(end, b.values[end*width:][:width]); err != nil {
+		if end < len(b.nodes) {
+			if err := b.storeOdd(end, b.Values[end*width:][:width]); err != nil {
 				return err
 			}
 		}
 		start = end + 1
 	}
-	b.ids, b.lines, b.values = b.ids[:0], b.lines[:0], b.values[:0]
 	return nil
+}
+
+func (b *batch) findNodes() {
+	b.own = b.own[:0]
+	for _, id := range b.Keys {
+		node, ok := b.matcher.Exact(id)
+		if !ok {
+			node = -1
+		}
+		b.own = append(b.own, int32(node))
+	}
+	b.nodes = b.own
 }
 
 // claim marks the nodes of the rows from start on, up to the first that is
 // unknown or repeated.
 func (b *batch) claim(start int) (end int) {
-	seen := b.group.lines
-	for end = start; end < len(b.nodes) && b.nodes[end] >= 0 && seen[b.nodes[end]] == 0; end++ {
-		seen[b.nodes[end]] = shortLine(b.lines[end])
+	seen, nodes := b.group.lines, b.nodes
+	for end = start; end < len(nodes) && nodes[end] >= 0 && seen[nodes[end]] == 0; end++ {
+		seen[nodes[end]] = shortLine(b.Line + end)
 	}
 	b.idsSeen += end - start
 	return end
 }
 
 func (b *batch) storeClaimed(start, end int) error {
-	width := len(b.group.signals)
+	width, nodes, values := len(b.group.signals), b.nodes, b.Values
 	for i, sig := range b.group.signals {
+		stored := 0
 		for row := start; row < end; row++ {
-			value := b.values[row*width+i]
+			value := values[row*width+i]
 			if math.IsNaN(value) {
 				continue
 			}
@@ -88,15 +82,16 @@ func (b *batch) storeClaimed(start, end int) error {
 					return err
 				}
 			}
-			sig.values[b.nodes[row]] = value
-			sig.numbers++
+			sig.values[nodes[row]] = value
+			stored++
 		}
+		sig.numbers += stored
 	}
 	return nil
 }
 
 func (b *batch) storeOdd(row int, values []float64) error {
-	node, exact := b.find(b.ids[row], b.lines[row])
+	node, exact := b.find(b.Keys[row], b.Line+row)
 	if node < 0 {
 		return nil
 	}
@@ -105,7 +100,7 @@ func (b *batch) storeOdd(row int, values []float64) error {
 			b.group.signals[i].numbers++
 		}
 	}
-	return b.place(b.group, entry{b.lines[row], node, values}, b.ids[row], exact)
+	return b.place(b.group, entry{b.Line + row, node, values}, b.Keys[row], exact)
 }
 
 func shortLine(line int) uint32 { return uint32(min(int64(line), math.MaxUint32)) }

@@ -17,25 +17,27 @@ func (s *sheet) readWide() error {
 	}
 	b := batch{sheet: s, group: s.newGroup(s.signals...)}
 	values := make([]float64, len(columns))
-	for s.rows.Next() {
+	blocks := s.rows.Blocks(id, columns, s.matcher.ExactAll())
+	for {
+		// While zeros may be omitted, cells that no block holds are watched too.
+		if !s.mayOmitZeros {
+			if block, ok := blocks.Next(); ok {
+				if err := b.storeBlock(block); err != nil {
+					return err
+				}
+				continue
+			}
+		}
+		if !s.rows.Next() {
+			return s.rows.Err()
+		}
 		for i := 0; s.mayOmitZeros && i < len(all); i++ {
 			s.watchForZero(all[i])
 		}
-		taken := b.take(id, columns)
-		if !taken || len(b.ids) == batchRows {
-			err = b.flush()
-		}
-		if !taken && err == nil {
-			err = s.readWideRow(b.group, id, columns, values)
-		}
-		if err != nil {
+		if err := s.readWideRow(b.group, id, columns, values); err != nil {
 			return err
 		}
 	}
-	if err := b.flush(); err != nil {
-		return err
-	}
-	return s.rows.Err()
 }
 
 func (s *sheet) readWideRow(g *group, id int, columns []int, values []float64) (err error) {

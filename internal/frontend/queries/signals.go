@@ -9,6 +9,7 @@ import (
 	"github.com/piecewise-graph/piecewise/codec/signalfile"
 	"github.com/piecewise-graph/piecewise/internal/frontend/param"
 	"github.com/piecewise-graph/piecewise/internal/frontend/report"
+	"github.com/piecewise-graph/piecewise/internal/graph/nodeid"
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/internal/textio/match"
 	"github.com/piecewise-graph/piecewise/query"
@@ -78,7 +79,7 @@ func Layer(to *string) *param.Param {
 
 // Nodes returns an index's ids for a reader of tables, with the labels that may stand in for them.
 func Nodes(ix *store.Index, ids *store.IDs) signalfile.Nodes {
-	return match.Labelled{Nodes: ids, Labels: ix.Labels}
+	return match.Labelled{Nodes: ids, Labels: ix.Labels, Table: (*nodeid.Table)(ids)}
 }
 
 // Read reads the signals. Unless some are picked, it skips those without a value.

@@ -48,7 +48,12 @@ func parseNumbers(data []byte, count int) (*Table, error) {
 	t := &Table{numbers: make([]int32, count)}
 	var number, largest int64
 	for node := range t.numbers {
-		step, width := binary.Varint(data)
+		step, width := int64(0), 1
+		if len(data) > 0 && data[0] < 0x80 { // most steps, and twice as quick as the call
+			step = int64(data[0]>>1) ^ -int64(data[0]&1)
+		} else {
+			step, width = binary.Varint(data)
+		}
 		number += step
 		if width <= 0 || number < 0 || number >= int64(numberBound(count)) {
 			return nil, errMalformed

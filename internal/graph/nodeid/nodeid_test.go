@@ -13,9 +13,13 @@ func check(t *testing.T, table *Table, ids []string) {
 			t.Fatalf("%q is node %d (%v) and node %d is %q", id, got, ok, node, table.ID(node))
 		}
 	}
-	for _, absent := range []string{"", "07", "+7", "7.0", "999999999", "x"} {
-		if _, ok := table.Lookup(absent); ok {
-			t.Fatalf("found %q", absent)
+	absent := []string{"", "07", "+7", "7.0", "999999999", "x"}
+	all := slices.Concat(ids, absent)
+	nodes := make([]int32, len(all))
+	table.LookupAll(all, nodes)
+	for i, id := range all {
+		if node, ok := table.Lookup(id); ok != (i < len(ids)) || node != int(nodes[i]) {
+			t.Fatalf("%q is node %d (%v) alone, and node %d among others", id, node, ok, nodes[i])
 		}
 	}
 }

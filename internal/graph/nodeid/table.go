@@ -45,6 +45,42 @@ func (t *Table) Lookup(id string) (node int, ok bool) {
 	return node, node >= 0
 }
 
+// LookupAll sets the node of each id, or -1. It reads the slots in a loop of its
+// own, where their cache misses overlap.
+func (t *Table) LookupAll(ids []string, nodes []int32) {
+	nodes = nodes[:len(ids)]
+	if t.textual {
+		t.lookupTexts(ids, nodes)
+		return
+	}
+	for i, id := range ids {
+		number, plain := plainInteger(id)
+		if nodes[i] = int32(number); !plain {
+			nodes[i] = -1
+		}
+	}
+	for i, number := range nodes {
+		if nodes[i] = -1; uint(number) < uint(len(t.slots)) {
+			nodes[i] = t.slots[number] - 1
+		}
+	}
+}
+
+func (t *Table) lookupTexts(ids []string, nodes []int32) {
+	mask := uint64(len(t.slots) - 1)
+	for i, id := range ids {
+		nodes[i] = int32(maphash.String(seed, id) & mask)
+	}
+	for i, slot := range nodes {
+		nodes[i] = t.slots[uint32(slot)] - 1
+	}
+	for i, node := range nodes {
+		if node >= 0 && string(t.bytes(int(node))) != ids[i] {
+			nodes[i] = *t.slot(ids[i]) - 1
+		}
+	}
+}
+
 // Add numbers an id that the table does not hold. It keeps no reference to id.
 func (t *Table) Add(id string) int {
 	node := t.Len()

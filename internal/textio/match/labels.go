@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/piecewise-graph/piecewise/internal/graph/nodeid"
 	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/internal/textio/number"
 	"github.com/piecewise-graph/piecewise/internal/textio/table"
@@ -15,6 +16,8 @@ type Labelled struct {
 	Nodes
 	// Labels returns them by node, or nil. It is called only for a table without ids.
 	Labels func() ([]string, error)
+	// Table, unless it is nil, holds the same ids and finds many at a time.
+	Table *nodeid.Table
 }
 
 func foldLabel(label string) string { return strings.ToLower(tidy(cell.Unguard(label))) }

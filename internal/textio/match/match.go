@@ -46,6 +46,25 @@ func (m *Matcher) Exact(id string) (node int, ok bool) {
 	return m.Nodes.Lookup(id)
 }
 
+// ExactAll returns a function that does what Exact does for many ids, with -1 for
+// none, and that is safe for concurrent use. It is nil if the nodes do not allow that.
+func (m *Matcher) ExactAll() func(ids []string, nodes []int32) {
+	labelled, _ := m.Nodes.(Labelled)
+	if labelled.Table == nil || m.byLabel != nil {
+		return nil
+	}
+	return func(ids []string, nodes []int32) {
+		labelled.Table.LookupAll(ids, nodes)
+		for i, id := range ids {
+			if id != "" && id[0] == '\'' {
+				if node, ok := labelled.Table.Lookup(cell.Unguard(id)); ok {
+					nodes[i] = int32(node)
+				}
+			}
+		}
+	}
+}
+
 // Loose returns the only node whose id could have become this one by losing
 // leading zeros, gaining ".0", padding or the census's prefix, or composing accents
 // another way. Zeros are never gained, so 007 does not find 7.

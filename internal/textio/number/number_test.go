@@ -3,6 +3,7 @@ package number
 import (
 	"math"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -29,4 +30,21 @@ func TestParse(t *testing.T) {
 			t.Errorf("%q is %v, want no number", s, got)
 		}
 	}
+}
+
+func FuzzPrefix(f *testing.F) {
+	for _, seed := range []string{"0", "-0,", "1234567.12345678\n", "0.123456789012345", "12345678", "5.x", "-.5", "1.5\xff", "9:"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		s += strings.Repeat("\n", Reach)
+		got, length, marked := Prefix(s, '.')
+		if length == 0 {
+			return
+		}
+		want, ok := Plain(s[:length])
+		if !ok || math.Float64bits(got) != math.Float64bits(want) || marked != strings.Contains(s[:length], ".") || Digits(s[length:length+1]) {
+			t.Errorf("%q starts with %v in %d bytes, want %v", s, got, length, want)
+		}
+	})
 }

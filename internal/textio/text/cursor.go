@@ -29,7 +29,7 @@ type Cursor struct {
 // in memory until c has passed it, so its lines end after about reach bytes.
 func (c *Cursor) Fork(reach int) *Cursor {
 	fork := *c
-	fork.horizon = c.passed + int64(c.offset) + int64(reach)
+	fork.horizon = c.Offset() + int64(reach)
 	return &fork
 }
 
@@ -60,6 +60,9 @@ func (c *Cursor) Rest() string {
 // Skip consumes n bytes of [Cursor.Rest]. It does not count lines.
 func (c *Cursor) Skip(n int) { c.offset += n }
 
+// Offset returns how many bytes of the text have been consumed.
+func (c *Cursor) Offset() int64 { return c.passed + int64(c.offset) }
+
 // Buffered returns the text that is at hand for a caller that finds line ends
 // itself. It is "" whenever [Cursor.Next] has more to check.
 func (c *Cursor) Buffered() string {
@@ -86,7 +89,7 @@ func (c *Cursor) Read(p []byte) (int, error) {
 // Next returns the next line without its LF, CRLF or CR.
 func (c *Cursor) Next() (line string, ok bool) {
 	rest := c.Rest()
-	if rest == "" || c.err != nil || c.horizon > 0 && c.passed+int64(c.offset) > c.horizon {
+	if rest == "" || c.err != nil || c.horizon > 0 && c.Offset() > c.horizon {
 		return "", false
 	}
 	c.Line++
