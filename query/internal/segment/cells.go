@@ -23,7 +23,7 @@ func (s *search) cells(regions int) csr.Groups {
 	// Each split adds one cell, and a parent's sum of squares is at least its
 	// children's. So one threshold selects the top of the tree with about the wanted
 	// number of cells.
-	limit := s.quantile(len(sumsOfSquares), func(i int) float64 { return sumsOfSquares[i] }, 1-float64(wanted)/float64(n))
+	limit := valueOf(s.quantile(len(sumsOfSquares), func(i int) int64 { return keyOf(sumsOfSquares[i]) }, 1-float64(wanted)/float64(n)))
 	cells := csr.Groups{Of: make([]int32, n)}
 	s.tree.Walk(s.tree.Root(), func(piece hierarchy.Piece) bool {
 		if piece.Size() > 1 && (sumsOfSquares[piece.Split()] > limit || !s.tree.Connected(piece)) {
@@ -65,7 +65,7 @@ func (p *problem) sumsOfSquares() []float64 {
 func splitBoundaryCells(cells csr.Groups, coarse *level, regions csr.Groups) (finer, finerRegions csr.Groups) {
 	broken := make([]bool, cells.Count)
 	for cell := range int32(cells.Count) {
-		broken[cell] = onBoundary(coarse.graph, regions.Of, cell)
+		broken[cell] = onBoundary(&coarse.rows, regions.Of, cell)
 	}
 	finer.Of, finerRegions.Count = cells.Of, regions.Count
 	previous := int32(-1)

@@ -1,97 +1,108 @@
 package segment
 
 import (
-	"slices"
-
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
-// contractor makes quotient levels in memory that it is given or keeps. A search
-// makes some hundreds of them, which takes twice as long with [csr.Groups.Contract].
+// contractor makes quotient levels in memory that it is given or keeps.
+//
+// A search makes some hundreds of them. The processor can predict neither the length of a
+// row nor whether an edge is kept, so each loop here runs over a plain list of edges,
+// writes every one down, and moves on only past those that it keeps. That takes under
+// half the time of [csr.Groups.Contract].
 type contractor struct {
-	first, next []int32 // a linked list of each group's nodes, which -1 ends
-	ties        []tie   // by group
-	targets     []int32
-}
-
-// tie is the edge to a group from the row that is being summed.
-type tie struct {
-	row    int32 // the last that reached the group, counted from 1
-	weight float64
+	crossing, sorted []edge
+	starts, latest   []int32 // by group
 }
 
 // contract makes dst the level whose nodes are the groups of l's nodes, and returns
-// it. Every node must be in a group. If border is set, the nodes that it does not
-// mark have no neighbor in another group.
-func (c *contractor) contract(dst, l *level, groups csr.Groups, border []bool) *level {
-	if dst.graph == nil {
-		dst.graph = new(csr.Graph)
-	}
-	c.listMembers(groups, border)
-	c.sumEdges(dst.graph, l.graph, groups)
-	dst.raw, dst.denoised = groupTotals(dst.raw, l.raw, groups), groupTotals(dst.denoised, l.denoised, groups)
+// it. It has no rows, and no denoised totals. Every node must be in a group.
+func (c *contractor) contract(dst, l *level, groups csr.Groups) *level {
+	c.keepCrossing(l.edges, groups.Of)
+	c.sortCrossing(groups.Count)
+	dst.edges = c.sumParallel(dst.edges, groups.Count)
+	dst.raw = groupTotals(dst.raw, l.raw, groups)
 	return dst
 }
 
-func (c *contractor) listMembers(groups csr.Groups, border []bool) {
-	first, next := scratch.Sized(c.first, groups.Count), scratch.Sized(c.next, len(groups.Of))
-	for group := range first {
-		first[group] = -1
+// keepCrossing lists the edges between groups, with the groups as their ends.
+func (c *contractor) keepCrossing(edges []edge, groupOf []int32) {
+	crossing, kept := scratch.Sized(c.crossing, len(edges)), 0
+	for _, e := range edges {
+		a, b := groupOf[e.a], groupOf[e.b]
+		crossing[kept] = edge{min(a, b), max(a, b), e.weight}
+		kept += oneIf(a != b)
 	}
-	for v, group := range slices.Backward(groups.Of) {
-		if border == nil || border[v] {
-			next[v], first[group] = first[group], int32(v)
-		}
-	}
-	c.first, c.next = first, next
+	c.crossing = crossing[:kept]
 }
 
-// sumEdges makes dst the quotient graph.
-func (c *contractor) sumEdges(dst, g *csr.Graph, groups csr.Groups) {
-	c.ties, c.targets = scratch.Sized(c.ties, groups.Count), scratch.Sized(c.targets, len(g.Targets)+1)
-	clear(c.ties)
-	offsets, weights, end := scratch.Sized(dst.Offsets, groups.Count+1), dst.Weights[:0], 0
-	for group, v := range c.first {
-		start, row := end, int32(group+1)
-		offsets[group], c.ties[group].row = int32(start), row // so that the group does not list itself
-		for ; v >= 0; v = c.next[v] {
-			lo, hi := g.Offsets[v], g.Offsets[v+1]
-			end = c.addEdges(g.Targets[lo:hi], g.Weights[lo:hi], groups.Of, row, end)
-		}
-		for _, other := range c.targets[start:end] {
-			weights, c.ties[other].weight = append(weights, c.ties[other].weight), 0
-		}
-		c.ties[group].weight = 0
+// sortCrossing is a counting sort by the higher end.
+func (c *contractor) sortCrossing(groups int) {
+	starts, sorted := scratch.Zeroed(c.starts, groups), scratch.Sized(c.sorted, len(c.crossing))
+	for _, e := range c.crossing {
+		starts[e.b]++
 	}
-	offsets[groups.Count] = int32(end)
-	dst.Offsets, dst.Targets, dst.Weights = offsets, append(dst.Targets[:0], c.targets[:end]...), weights
+	countsToStarts(starts)
+	for _, e := range c.crossing {
+		sorted[starts[e.b]] = e
+		starts[e.b]++
+	}
+	c.starts, c.sorted = starts, sorted
 }
 
-// addEdges adds a node's edges to its group's row, and returns the row's new end.
-// Whether an edge leads to a new group cannot be predicted, so each is written down
-// and only the new ones are kept, which takes no branch.
-func (c *contractor) addEdges(neighbors []int32, weights []float64, groupOf []int32, row int32, end int) int {
-	ties, targets := c.ties, c.targets
-	for i, u := range neighbors {
-		other := groupOf[u]
-		tie := &ties[other]
-		targets[end] = other
-		end += int(uint32(tie.row-row) >> 31) // 1 if an earlier row was the last to reach it
-		tie.row = row
-		tie.weight += weights[i]
+// sumParallel returns the sorted edges, with those of the same ends made one.
+func (c *contractor) sumParallel(dst []edge, groups int) []edge {
+	// latest holds the last edge of each lower end. At first that is a spare one, which
+	// has the ends of no other.
+	dst, c.latest = scratch.Sized(dst, len(c.sorted)+1), scratch.Sized(c.latest, groups)
+	latest, spare, end := c.latest, int32(len(c.sorted)), int32(0)
+	for group := range latest {
+		latest[group] = spare
 	}
-	return end
+	dst[spare] = edge{}
+	for _, e := range c.sorted {
+		at := latest[e.a]
+		isNew := int32(oneIf(dst[at].b != e.b))
+		at += (end - at) & -isNew
+		dst[end] = edge{a: e.a, b: e.b}
+		dst[at].weight += e.weight
+		latest[e.a], end = at, end+isNew
+	}
+	return dst[:end]
+}
+
+// listRows sets a level's rows from its edges.
+func (l *level) listRows() {
+	offsets := scratch.Zeroed(l.rows.Offsets, l.len()+1)
+	targets, weights := scratch.Sized(l.rows.Targets, 2*len(l.edges)), scratch.Sized(l.rows.Weights, 2*len(l.edges))
+	next := offsets[1:] // each row's start, which filling the row makes its end
+	for _, e := range l.edges {
+		next[e.a]++
+		next[e.b]++
+	}
+	countsToStarts(next)
+	for _, e := range l.edges {
+		i, j := next[e.a], next[e.b]
+		targets[i], targets[j], weights[i], weights[j] = e.b, e.a, e.weight, e.weight
+		next[e.a], next[e.b] = i+1, j+1
+	}
+	l.rows = csr.Graph{Offsets: offsets, Targets: targets, Weights: weights}
+}
+
+// countsToStarts replaces each count by the sum of those before it.
+func countsToStarts(counts []int32) {
+	var sum int32
+	for i, count := range counts {
+		counts[i], sum = sum, sum+count
+	}
 }
 
 // groupTotals returns the total of each group, in the memory of dst if that has room.
 func groupTotals(dst, totals []total, groups csr.Groups) []total {
-	dst = scratch.Sized(dst, groups.Count)
-	clear(dst)
+	dst = scratch.Zeroed(dst, groups.Count)
 	for v, group := range groups.Of {
-		if group >= 0 {
-			dst[group].add(totals[v])
-		}
+		dst[group].add(totals[v])
 	}
 	return dst
 }

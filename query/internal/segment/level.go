@@ -2,8 +2,10 @@ package segment
 
 import (
 	"math"
+	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
+	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
 // total is the number and the sum of some values.
@@ -26,100 +28,84 @@ func ward(a, b total) float64 {
 	return cross * cross / (a.count * b.count * (a.count + b.count))
 }
 
+// edge joins two nodes of a level, of which a is the lower.
+type edge struct {
+	a, b   int32
+	weight float64
+}
+
 // level is a quotient graph: each of its nodes stands for a connected set of the
 // signal's nodes.
 type level struct {
-	graph    *csr.Graph
-	raw      []total // of the observed values
-	denoised []total // of the denoised ones, gaps included
+	edges    []edge
+	rows     csr.Graph // the same edges by node, for moving nodes
+	raw      []total   // of the observed values
+	denoised []total   // of the denoised ones, gaps included
 }
 
-// levelOf returns the level whose nodes are the cells.
-func (p *problem) levelOf(cells csr.Groups) *level {
-	l := &level{cells.Contract(p.graph), make([]total, cells.Count), make([]total, cells.Count)}
+func (l *level) len() int { return len(l.raw) }
+
+// levelOf makes dst the level whose nodes are the cells, and returns it.
+func (p *problem) levelOf(dst *level, cells csr.Groups) *level {
+	g := p.graph
+	if cells.Count < g.Len() {
+		g = cells.Contract(g)
+	}
+	dst.edges = slices.Grow(dst.edges[:0], len(g.Targets)/2)
+	for v := range int32(g.Len()) {
+		for e := g.Offsets[v]; e < g.Offsets[v+1]; e++ {
+			if u := g.Targets[e]; u < v {
+				dst.edges = append(dst.edges, edge{u, v, g.Weight(e)})
+			}
+		}
+	}
+	dst.raw, dst.denoised = scratch.Zeroed(dst.raw, cells.Count), scratch.Zeroed(dst.denoised, cells.Count)
 	for v, cell := range cells.Of {
 		if !math.IsNaN(p.values[v]) {
-			l.raw[cell].add(total{1, p.values[v] - p.median})
+			dst.raw[cell].add(total{1, p.values[v] - p.median})
 		}
 		if !math.IsNaN(p.denoised[v]) {
-			l.denoised[cell].add(total{1, p.denoised[v] - p.median})
+			dst.denoised[cell].add(total{1, p.denoised[v] - p.median})
 		}
 	}
-	return l
+	dst.listRows()
+	return dst
 }
 
-// withoutIsolated returns the level without the nodes that have no neighbor.
+// withoutIsolated returns the edges and raw totals of the nodes that have a neighbor.
 func (l *level) withoutIsolated() *level {
-	groups := csr.Groups{Of: make([]int32, l.graph.Len())}
-	for v := range groups.Of {
-		if groups.Of[v] = -1; len(l.graph.Neighbors(int32(v))) > 0 {
-			groups.Of[v] = int32(groups.Count)
-			groups.Count++
+	out, numbers := new(level), make([]int32, l.len())
+	for _, e := range l.edges {
+		numbers[e.a], numbers[e.b] = 1, 1
+	}
+	for v, linked := range numbers {
+		if numbers[v] = int32(out.len()); linked == 1 {
+			out.raw = append(out.raw, l.raw[v])
 		}
 	}
-	return &level{groups.Contract(l.graph), groupTotals(nil, l.raw, groups), groupTotals(nil, l.denoised, groups)}
+	for _, e := range l.edges {
+		out.edges = append(out.edges, edge{numbers[e.a], numbers[e.b], e.weight})
+	}
+	return out
 }
 
 // energy returns the Potts energy of the regions. It leaves out the sum of squares
 // within the level's nodes, which is the same for any regions.
-func (l *level) energy(regions csr.Groups, penalty float64) (energy float64) {
+func (l *level) energy(regions csr.Groups, penalty float64) float64 {
+	var squares, cut float64
 	sums := groupTotals(nil, l.raw, regions)
 	for v, region := range regions.Of {
 		if own := l.raw[v]; own.count > 0 {
 			off := own.sum/own.count - sums[region].sum/sums[region].count
-			energy += own.count * off * off
-		}
-		for e := l.graph.Offsets[v]; e < l.graph.Offsets[v+1]; e++ {
-			if regions.Of[l.graph.Targets[e]] != region {
-				energy += penalty / 2 * l.graph.Weights[e]
-			}
+			squares += own.count * off * off
 		}
 	}
-	return energy
-}
-
-// connect splits the sets of equal label into their connected components. A
-// component without an observation joins one beside it.
-func connect(g *csr.Graph, labels []int32, observed func(v int32) bool) csr.Groups {
-	sets := csr.NewSets(len(labels))
-	for v := range int32(len(labels)) {
-		root := v
-		for _, u := range g.Neighbors(v) {
-			if u < v && labels[u] == labels[v] {
-				other := sets.Find(u)
-				sets[max(root, other)], root = min(root, other), min(root, other)
-			}
+	for _, e := range l.edges {
+		if regions.Of[e.a] != regions.Of[e.b] {
+			cut += e.weight
 		}
 	}
-	hasValue, empty := make([]bool, len(labels)), 0
-	for v := range int32(len(labels)) {
-		if sets[v] = sets[sets[v]]; sets[v] == v { // a parent is a lower node, so it points at its root by now
-			empty++
-		}
-		if !hasValue[sets[v]] && observed(v) {
-			hasValue[sets[v]] = true
-			empty--
-		}
-	}
-	if empty == 0 {
-		return csr.GroupsOf(sets)
-	}
-	for v := range int32(len(labels)) {
-		for _, u := range g.Neighbors(v) {
-			if u > v || labels[u] == labels[v] {
-				continue
-			}
-			if a, b := sets.Find(u), sets.Find(v); !hasValue[a] || !hasValue[b] {
-				sets.Join(a, b)
-				hasValue[min(a, b)] = hasValue[a] || hasValue[b]
-			}
-		}
-	}
-	return csr.GroupsOf(sets)
-}
-
-func (l *level) connect(regions csr.Groups) csr.Groups {
-	return connect(l.graph, regions.Of, func(v int32) bool { return l.raw[v].count > 0 })
+	return squares + penalty*cut
 }
 
 func onBoundary(g *csr.Graph, labels []int32, v int32) bool {

@@ -2,6 +2,7 @@ package segment
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
@@ -16,46 +17,29 @@ type linkage struct {
 	factors []float32 // a factor for each node's costs
 }
 
-// pair is a node's cheapest merge.
-type pair struct {
-	a, b             int32
-	cutPenalty, cost float64
+// cost returns the change in energy from merging the ends of an edge. Earlier merges of
+// the round may have made them part of the larger sets a and b.
+func (p *linkage) cost(e edge, a, b int32) float64 {
+	return ward(p.totals[a], p.totals[b])*float64(p.factors[e.a]*p.factors[e.b]) - p.penalty*e.weight
 }
 
-// cost returns the change in energy from merging a pair. Earlier merges of the round
-// may have made its nodes part of the larger sets a and b.
-func (p *linkage) cost(pair pair, a, b int32) float64 {
-	return ward(p.totals[a], p.totals[b])*float64(p.factors[pair.a]*p.factors[pair.b]) - pair.cutPenalty
-}
-
-// cheapest lists each node's cheapest merge, if it has one.
-func (p *linkage) cheapest(pairs []pair, g *csr.Graph) []pair {
-	pairs, count := scratch.Sized(pairs, g.Len()), 0
-	for v := range int32(g.Len()) {
-		if e, cost := p.cheapestEdge(g, v); e >= 0 {
-			pairs[count] = pair{v, g.Targets[e], p.penalty * g.Weights[e], cost}
-			count++
-		}
+// cheapest lists each node's cheapest merge, if it has one. A merge is the key of its
+// cost, with the edge's number in place of the low bits that edgeBits has set.
+func (p *linkage) cheapest(merges []int64, edges []edge, edgeBits int64) []int64 {
+	const none = math.MaxInt64
+	merges = scratch.Sized(merges, len(p.totals))
+	for v := range merges {
+		merges[v] = none
 	}
-	return pairs[:count]
-}
-
-// cheapestEdge returns the edge of v's cheapest merge, or -1, and its cost.
-func (p *linkage) cheapestEdge(g *csr.Graph, v int32) (best int32, cost float64) {
-	own, factor, label := p.totals[v], p.factors[v], p.within[v]
-	best, least := -1, int64(math.MaxInt64)
-	for e := g.Offsets[v]; e < g.Offsets[v+1]; e++ {
-		u := g.Targets[e]
-		key := keyOf(ward(own, p.totals[u])*float64(factor*p.factors[u]) - p.penalty*g.Weights[e])
-		if p.within[u] != label {
-			key = math.MaxInt64
+	totals, factors, within, penalty := p.totals, p.factors[:len(merges)], p.within[:len(merges)], p.penalty
+	for i, e := range edges {
+		merge := keyOf(ward(totals[e.a], totals[e.b])*float64(factors[e.a]*factors[e.b])-penalty*e.weight)&^edgeBits | int64(i)
+		if within[e.a] != within[e.b] {
+			merge = none
 		}
-		if key < least {
-			best = e
-		}
-		least = min(least, key)
+		merges[e.a], merges[e.b] = min(merges[e.a], merge), min(merges[e.b], merge)
 	}
-	return best, valueOf(least)
+	return keepUpTo(merges, none-1)
 }
 
 // mergeRound is one batch of Ward's agglomerative clustering, in which only
@@ -66,18 +50,24 @@ func (p *linkage) cheapestEdge(g *csr.Graph, v int32) (best int32, cost float64)
 //
 // The usual heap of single merges would take quadratic time around a hub.
 // The result is in the memory of dst, if that has room.
-func (s *search) mergeRound(dst []int32, g *csr.Graph, p linkage, nodes, most int) csr.Groups {
-	s.pairs = p.cheapest(s.pairs, g)
+func (s *search) mergeRound(dst []int32, edges []edge, p linkage, nodes, most int) csr.Groups {
+	edgeBits := int64(1)<<bits.Len(uint(len(edges))) - 1
+	s.merges = p.cheapest(s.merges, edges, edgeBits)
 	s.totals = append(s.totals[:0], p.totals...)
-	sets, pairs := csr.Sets(singletons(dst, g.Len()).Of), s.pairs
+	sets, merges := csr.Sets(singletons(dst, len(p.totals)).Of), s.merges
 	p.totals = s.totals // they change as nodes merge
-	if len(pairs) == 0 {
+	if len(merges) == 0 {
 		return csr.GroupsOf(sets)
 	}
-	pairs, limit := s.affordable(pairs, (float64(nodes)-0.5)/float64(len(pairs)))
-	for _, pair := range pairs {
-		if a, b := sets.Find(pair.a), sets.Find(pair.b); a != b && most > 0 && p.cost(pair, a, b) <= limit {
-			sets.Join(a, b)
+	limit := s.quantile(len(merges), func(i int) int64 { return merges[i] }, (float64(nodes)-0.5)/float64(len(merges))) | edgeBits
+	// If the merges are few, the cheapest come first. Among many small ones the order hardly matters.
+	if merges = keepUpTo(merges, limit); len(merges) < 500 {
+		slices.Sort(merges)
+	}
+	for _, merge := range merges {
+		e := edges[merge&edgeBits]
+		if a, b := find(sets, e.a), find(sets, e.b); a != b && most > 0 && keyOf(p.cost(e, a, b)) <= limit {
+			sets[max(a, b)] = min(a, b)
 			p.totals[min(a, b)].add(p.totals[max(a, b)])
 			most--
 		}
@@ -88,22 +78,13 @@ func (s *search) mergeRound(dst []int32, g *csr.Graph, p linkage, nodes, most in
 // merge joins regions by least added energy until count are left, or until each
 // is a component.
 func (s *search) merge(l *level, regions csr.Groups, count int) csr.Groups {
-	return s.mergeAlong(l, regions, nil, count)
-}
-
-// mergeAlong is merge that reads the edges only of the nodes on the border, if that
-// is set.
-func (s *search) mergeAlong(l *level, regions csr.Groups, border []bool, count int) csr.Groups {
-	if regions.Count <= count {
-		return regions
-	}
 	merged := singletons(nil, regions.Count)
 	p := linkage{penalty: s.penalty, within: make([]int32, regions.Count), factors: slices.Repeat([]float32{1}, regions.Count)}
 	for groups, round := regions, 0; merged.Count > count && s.reader.Err() == nil; round++ {
-		l, border = s.contract(&s.merging[round%2], l, groups, border), nil
+		l = s.contract(&s.merging[round%2], l, groups)
 		excess := merged.Count - count
 		p.totals = l.raw
-		if groups = s.mergeRound(nil, l.graph, p, (excess+1)/2, excess); groups.Count == merged.Count {
+		if groups = s.mergeRound(nil, l.edges, p, (excess+1)/2, excess); groups.Count == merged.Count {
 			break
 		}
 		merged = compose(merged.Of, merged, groups)
@@ -134,10 +115,10 @@ const (
 // They are valid until the next call.
 func (s *search) coarsen(l *level, within csr.Groups, count int) coarsening {
 	out := coarsening{levels: []*level{l}}
-	s.labels[0] = scratch.Sized(s.labels[0], l.graph.Len())
+	s.labels[0] = scratch.Sized(s.labels[0], l.len())
 	clear(s.labels[0])
 	copy(s.labels[0], within.Of)
-	for n := l.graph.Len(); n > count && s.reader.Err() == nil; n = l.graph.Len() {
+	for n := l.len(); n > count && s.reader.Err() == nil; n = l.len() {
 		depth := len(out.steps)
 		if depth == len(s.levels) {
 			s.levels, s.steps = append(s.levels, new(level)), append(s.steps, nil)
@@ -147,11 +128,13 @@ func (s *search) coarsen(l *level, within csr.Groups, count int) coarsening {
 			s.factors[v] = 1 + factorRange*float32(int32(s.random.Uint64()>>40))/(1<<24)
 		}
 		p := linkage{totals: l.denoised, within: s.labels[0], factors: s.factors}
-		groups := s.mergeRound(s.steps[depth], l.graph, p, int(float64(n-count)*mergeShare)+1, n-count)
+		groups := s.mergeRound(s.steps[depth], l.edges, p, int(float64(n-count)*mergeShare)+1, n-count)
 		if s.steps[depth] = groups.Of; groups.Count == n {
 			break
 		}
-		l = s.contract(s.levels[depth], l, groups, nil)
+		l = s.contract(s.levels[depth], l, groups)
+		l.denoised = groupTotals(l.denoised, p.totals, groups)
+		l.listRows()
 		s.labels[0], s.labels[1] = restrict(s.labels[1], groups, p.within), p.within
 		out.levels, out.steps = append(out.levels, l), append(out.steps, groups)
 	}

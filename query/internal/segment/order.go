@@ -1,9 +1,7 @@
 package segment
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
@@ -25,15 +23,15 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-// quantile estimates the value below which a given share of count values lie. It
-// takes a systematic sample that is large enough to have some dozens of values on
+// quantile estimates the key below which a given share of count keys lie. It
+// takes a systematic sample that is large enough to have some dozens of keys on
 // either side.
-func (b *buffers) quantile(count int, value func(i int) float64, share float64) float64 {
+func (b *buffers) quantile(count int, key func(i int) int64, share float64) int64 {
 	b.sample = scratch.Sized(b.sample, int(min(float64(count), max(512, 48/max(0, min(share, 1-share))))))
 	for i := range b.sample {
-		b.sample[i] = keyOf(value(i * count / len(b.sample)))
+		b.sample[i] = key(i * count / len(b.sample))
 	}
-	return valueOf(nth(b.sample, min(int(share*float64(len(b.sample))), len(b.sample)-1)))
+	return nth(b.sample, min(int(share*float64(len(b.sample))), len(b.sample)-1))
 }
 
 // nth returns the k-th smallest key by quickselect, and reorders the keys. Lomuto's
@@ -65,17 +63,11 @@ func partition(keys []int64, pivot int64) (below int) {
 	return below
 }
 
-// affordable returns a limit on the cost that about the given share of the pairs
-// meet, and those pairs. If they are few, the cheapest come first; among many small
-// merges the order hardly matters.
-func (b *buffers) affordable(pairs []pair, share float64) (_ []pair, limit float64) {
-	limit = b.quantile(len(pairs), func(i int) float64 { return pairs[i].cost }, share)
+// keepUpTo returns the keys that do not exceed a limit, in their order and memory.
+func keepUpTo(keys []int64, limit int64) []int64 {
 	kept := 0
-	for _, pair := range pairs {
-		pairs[kept], kept = pair, kept+oneIf(pair.cost <= limit)
+	for _, key := range keys {
+		keys[kept], kept = key, kept+oneIf(key <= limit)
 	}
-	if pairs = pairs[:kept]; kept < 500 {
-		slices.SortFunc(pairs, func(x, y pair) int { return cmp.Compare(x.cost, y.cost) })
-	}
-	return pairs, limit
+	return keys[:kept]
 }

@@ -1,6 +1,8 @@
 package segment
 
 import (
+	"bytes"
+	"math"
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
@@ -13,11 +15,12 @@ import (
 // in turn and improved there by moving nodes. A move can cut a region in two, so the
 // regions' connected components are then merged down to count.
 func (s *search) refine(l coarsening, count int) csr.Groups {
-	regions := singletons(s.labels[0], l.levels[len(l.steps)].graph.Len())
+	regions := singletons(s.labels[0], l.levels[len(l.steps)].len())
 	s.border[0] = scratch.Sized(s.border[0], len(regions.Of))
 	for v := range s.border[0] {
-		s.border[0][v] = true
+		s.border[0][v] = 1
 	}
+	s.totals = append(s.totals[:0], l.levels[len(l.steps)].raw...)
 	for i, step := range slices.Backward(l.steps) {
 		s.labels[0], s.labels[1] = s.labels[1], regions.Of
 		s.border[0], s.border[1] = scratch.Sized(s.border[1], len(step.Of)), s.border[0]
@@ -28,35 +31,43 @@ func (s *search) refine(l coarsening, count int) csr.Groups {
 		s.moveNodes(l.levels[i], regions, s.border[0])
 	}
 	s.labels[0] = regions.Of
-	return s.mergeAlong(l.levels[0], l.levels[0].connect(regions), s.border[0], count)
+	parts := l.levels[0].connect(s.parts, regions.Of)
+	s.parts = parts.Of
+	return s.merge(l.levels[0], parts, count)
 }
 
 // moveNodes is greedy boundary refinement. It moves single nodes to neighboring
 // regions while that lowers the energy, and stops after a pass without a move or
 // after mostPasses. A node is looked at again only if a neighbor has moved.
 //
-// Before and after, border marks at least the nodes that have a neighbor in another
-// region.
-func (s *search) moveNodes(l *level, regions csr.Groups, border []bool) {
+// Before and after, border has a 1 for at least the nodes that have a neighbor in another
+// region, and s.totals are those of the regions.
+func (s *search) moveNodes(l *level, regions csr.Groups, border []byte) {
 	const mostPasses = 30
-	s.totals, s.weightTo = groupTotals(s.totals, l.raw, regions), scratch.Sized(s.weightTo, regions.Count)
-	m := mover{level: l, labels: regions.Of, penalty: s.penalty, sums: s.totals, weightTo: s.weightTo}
-	s.waiting = append(s.waiting[:0], border...)
+	s.weightTo = scratch.Sized(s.weightTo, regions.Count)
+	s.near, s.waiting = scratch.Sized(s.near, regions.Count+1), append(s.waiting[:0], border...)
+	m := mover{level: l, labels: regions.Of, penalty: s.penalty, sums: s.totals, weightTo: s.weightTo, near: s.near}
 	waiting := s.waiting
 	for pass, moved := 0, true; pass < mostPasses && moved && s.reader.Err() == nil; pass++ {
 		moved = false
-		for v := range int32(len(waiting)) {
-			if !waiting[v] {
-				continue
-			}
-			if waiting[v], border[v] = false, onBoundary(l.graph, m.labels, v); border[v] && m.move(v) {
+		for v := nextMarked(waiting, 0); v >= 0; v = nextMarked(waiting, v+1) {
+			near := m.nearRegions(v)
+			if waiting[v], border[v] = 0, byte(oneIf(len(near) > 0)); m.move(v, near) {
 				moved = true
-				for _, u := range l.graph.Neighbors(v) {
-					waiting[u], border[u] = true, true
+				for _, u := range l.rows.Neighbors(v) {
+					waiting[u], border[u] = 1, 1
 				}
 			}
 		}
 	}
+}
+
+// nextMarked returns the first node from v on whose mark is 1, or -1.
+func nextMarked(marks []byte, v int32) int32 {
+	if skipped := bytes.IndexByte(marks[v:], 1); skipped >= 0 {
+		return v + int32(skipped)
+	}
+	return -1
 }
 
 type mover struct {
@@ -65,37 +76,46 @@ type mover struct {
 	penalty  float64
 	sums     []total   // of each region
 	weightTo []float64 // the edge weight from the node being moved to each region
+	near     []int32   // has room for one more than the regions
 }
 
-// move puts v in the region R, its own or a neighbor's, with the least
+// nearRegions sets weightTo for v, and returns the regions beside it other than its own.
+func (m *mover) nearRegions(v int32) []int32 {
+	labels, weightTo, near, count := m.labels, m.weightTo, m.near, 0
+	neighbors, own := m.rows.Neighbors(v), labels[v]
+	for i, weight := range m.rows.Weights[m.rows.Offsets[v]:][:len(neighbors)] {
+		region := labels[neighbors[i]]
+		near[count] = region
+		count += oneIf(math.Float64bits(weightTo[region])|uint64(oneIf(region == own)) == 0)
+		weightTo[region] += weight
+	}
+	return near[:count]
+}
+
+// move puts v in the region R, its own or a near one, with the least
 //
 //	ward(v, R without v) - penalty·(edge weight from v to R),
 //
-// and reports whether v moved. It never takes a region's last observation.
-func (m *mover) move(v int32) bool {
+// and reports whether v moved. It never takes a region's last observation. It clears weightTo.
+func (m *mover) move(v int32, near []int32) bool {
 	own, current := m.raw[v], m.labels[v]
-	rest := m.sums[current]
-	if rest.remove(own); rest.count == 0 {
+	saved := m.penalty * m.weightTo[current]
+	if m.weightTo[current] = 0; len(near) == 0 {
 		return false
 	}
-	labels, weightTo, first := m.labels, m.weightTo, m.graph.Offsets[v]
-	neighbors := m.graph.Neighbors(v)
-	for i, weight := range m.graph.Weights[first:][:len(neighbors)] {
-		weightTo[labels[neighbors[i]]] += weight
-	}
-	best, least := current, ward(own, rest)-m.penalty*weightTo[current]
-	weightTo[current] = 0
-	for _, u := range neighbors {
-		if region := labels[u]; weightTo[region] > 0 {
-			if cost := ward(own, m.sums[region]) - m.penalty*weightTo[region]; cost < least {
-				best, least = region, cost
-			}
-			weightTo[region] = 0
+	rest := m.sums[current]
+	rest.remove(own)
+	best, least := current, ward(own, rest)-saved
+	for _, region := range near {
+		if cost := ward(own, m.sums[region]) - m.penalty*m.weightTo[region]; cost < least {
+			best, least = region, cost
 		}
+		m.weightTo[region] = 0
 	}
-	if best != current {
-		m.sums[current], m.labels[v] = rest, best
-		m.sums[best].add(own)
+	if best == current || rest.count == 0 {
+		return false
 	}
-	return best != current
+	m.sums[current], m.labels[v] = rest, best
+	m.sums[best].add(own)
+	return true
 }

@@ -9,9 +9,11 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 )
 
-// improve makes as many attempts as fit in attemptWork nodes and edge ends, but at
-// least one and at most mostAttempts.
-const attemptWork, mostAttempts = 130_000, 8
+// surpluses say how many extra regions each attempt of improve makes, as multiples of
+// extraRegions. It makes only the last ones if not all fit in attemptWork nodes and edge ends.
+var surpluses = [...]float64{2, 1, 0.5, 1, 0}
+
+const attemptWork = 130_000
 
 // search is a randomized local search with a fixed seed. Once the query is cancelled
 // its steps return at once, and their results must be discarded.
@@ -24,17 +26,20 @@ type search struct {
 // buffers are the memory that a search uses again at every step.
 type buffers struct {
 	contractor
+	finest  level
 	levels  []*level // levels and steps are those of coarsen, by depth
 	steps   [][]int32
 	merging [2]level   // the levels of merge, which take turns
 	labels  [2][]int32 // labels and border are those of the current level and the one before
-	border  [2][]bool
+	border  [2][]byte
 
-	pairs    []pair
+	merges   []int64
+	parts    []int32
 	sample   []int64
 	factors  []float32
 	totals   []total
-	waiting  []bool
+	waiting  []byte
+	near     []int32
 	weightTo []float64 // all 0 between moves
 }
 
@@ -50,19 +55,14 @@ func (s *search) initialize(l *level, count int) csr.Groups {
 // extraRegions returns how many regions beyond count are worth trying.
 func (s *search) extraRegions(count int) int { return count - s.components + 2 }
 
-// improve is iterated local search. Each attempt coarsens within the current
-// regions, refines, and merges back to count; every other attempt first splits some
-// regions. An attempt is kept if it lowers the energy, or if it has more regions
-// where there were too few.
+// improve is iterated local search. Each attempt coarsens within the current regions to
+// count and a surplus, refines, and merges back to count. An attempt is kept if it
+// lowers the energy, or if it has more regions where there were too few.
 func (s *search) improve(l *level, regions csr.Groups, count int) csr.Groups {
 	least := l.energy(regions, s.penalty)
-	attempts := min(max(1, attemptWork/(l.graph.Len()+len(l.graph.Targets))), mostAttempts)
-	for left := attempts - 1; left >= 0; left-- {
-		tried := regions
-		if left%2 == 1 {
-			tried = s.refine(s.coarsen(l, tried, count+s.extraRegions(count)), count)
-		}
-		tried = s.refine(s.coarsen(l, tried, count), count)
+	attempts := min(max(1, attemptWork/(l.len()+2*len(l.edges))), len(surpluses))
+	for _, surplus := range surpluses[len(surpluses)-attempts:] {
+		tried := s.refine(s.coarsen(l, regions, count+int(surplus*float64(s.extraRegions(count)))), count)
 		if slices.Equal(tried.Of, regions.Of) {
 			continue
 		}
@@ -91,12 +91,12 @@ const (
 func (s *search) choose(l *level) csr.Groups {
 	most := s.components + min(mostChosen, int(math.Sqrt(float64(s.observed))))
 	regions := s.initialize(l, most)
-	coarse := s.contract(new(level), l, regions, nil)
+	coarse := s.contract(new(level), l, regions)
 	variance := s.noise * s.noise
 	within := s.totalSumSquares() - betweenSumSquares(coarse.raw) - variance*float64(s.observed)
 	least := max(2*variance*math.Log(float64(s.observed)), shareOfAll*betweenSumSquares(coarse.raw))
 	coarse = coarse.withoutIsolated()
-	merged, whole := singletons(nil, coarse.graph.Len()), regions.Count-coarse.graph.Len()
+	merged, whole := singletons(nil, coarse.len()), regions.Count-coarse.len()
 	for whole+merged.Count > s.components && s.reader.Err() == nil {
 		next := s.merge(coarse, merged, merged.Count-1)
 		cost := coarse.energy(next, s.penalty) - coarse.energy(merged, s.penalty)

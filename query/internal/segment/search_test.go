@@ -22,7 +22,7 @@ func newSearch(t *testing.T, g *graph.Graph) (*search, *level) {
 	signal := fixture.Must(denoise.NewSignal(r, x.Values()))
 	p := fixture.Must(newProblem(r, signal))
 	p.denoised = fixture.Must(signal.Presmooth(p.noise))
-	return &search{problem: p, buffers: new(buffers)}, p.levelOf(singletons(nil, g.Len()))
+	return &search{problem: p, buffers: new(buffers)}, p.levelOf(new(level), singletons(nil, g.Len()))
 }
 
 func eachGraph(t *testing.T, test func(t *testing.T, s *search, nodes *level)) {
@@ -70,7 +70,7 @@ func nested(inner, outer csr.Groups) bool {
 
 // coarsest returns the node of the last level that each node of the first is in.
 func coarsest(c coarsening) csr.Groups {
-	groups := singletons(nil, c.levels[0].graph.Len())
+	groups := singletons(nil, c.levels[0].len())
 	for _, step := range c.steps {
 		groups = compose(nil, groups, step)
 	}
@@ -97,9 +97,18 @@ func TestContractorAgreesWithContract(t *testing.T) {
 		var got level
 		for _, count := range []int{40, 3, 1, 25} {
 			groups := coarsest(s.coarsen(nodes, csr.Groups{}, count))
-			want, g := groups.Contract(nodes.graph), s.contract(&got, nodes, groups, nil).graph
-			if !slices.Equal(g.Offsets, want.Offsets) || !slices.Equal(g.Targets, want.Targets) || !slices.Equal(g.Weights, want.Weights) {
-				t.Errorf("%d groups make %v, want %v", count, g, want)
+			want := groups.Contract(&nodes.rows)
+			s.contract(&got, nodes, groups).listRows()
+			if !slices.Equal(got.rows.Offsets, want.Offsets) {
+				t.Fatalf("%d groups make the rows %v, want %v", count, got.rows, want)
+			}
+			for v := range int32(groups.Count) {
+				for i, u := range want.Neighbors(v) {
+					j := slices.Index(got.rows.Neighbors(v), u)
+					if j < 0 || math.Abs(got.rows.Weight(want.Offsets[v]+int32(j))-want.Weight(want.Offsets[v]+int32(i))) > 1e-9 {
+						t.Fatalf("%d groups make %v, want %v", count, got.rows, want)
+					}
+				}
 			}
 		}
 	})
@@ -120,7 +129,7 @@ func TestContractionKeepsEnergyDifferences(t *testing.T) {
 
 func TestMergeJoinsTheCheapestNeighbors(t *testing.T) {
 	eachGraph(t, func(t *testing.T, s *search, nodes *level) {
-		regions := s.merge(nodes, singletons(nil, nodes.graph.Len()), 15)
+		regions := s.merge(nodes, singletons(nil, nodes.len()), 15)
 		for count := 14; count > 0; count-- {
 			least, adjacent := math.Inf(1), regions.Contract(s.graph)
 			for a := range int32(regions.Count) {
@@ -142,9 +151,26 @@ func TestMergeJoinsTheCheapestNeighbors(t *testing.T) {
 	})
 }
 
+func TestALevelConnectsAsTheGraphDoes(t *testing.T) {
+	eachGraph(t, func(t *testing.T, s *search, nodes *level) {
+		labels := make([]int32, nodes.len())
+		for v := range labels {
+			labels[v] = int32(s.random.Uint64() % 3)
+		}
+		observed := func(v int32) bool { return nodes.raw[v].count > 0 }
+		got, want := nodes.connect(nil, labels), connect(&nodes.rows, labels, observed)
+		if !slices.Equal(got.Of, want.Of) || !allConnected(s.graph, got) {
+			t.Errorf("got the parts %v, want the connected %v", got, want)
+		}
+		if slices.ContainsFunc(groupTotals(nil, nodes.raw, got), func(part total) bool { return part.count == 0 }) {
+			t.Error("a part has no observation")
+		}
+	})
+}
+
 func TestCoarseningStaysWithinRegions(t *testing.T) {
 	eachGraph(t, func(t *testing.T, s *search, nodes *level) {
-		regions := s.merge(nodes, singletons(nil, nodes.graph.Len()), 6)
+		regions := s.merge(nodes, singletons(nil, nodes.len()), 6)
 		if cells := coarsest(s.coarsen(nodes, regions, 9)); cells.Count != 9 || !nested(cells, regions) || !allConnected(s.graph, cells) {
 			t.Errorf("got %d cells, want 9 connected ones that cross no boundary", cells.Count)
 		}
@@ -154,10 +180,10 @@ func TestCoarseningStaysWithinRegions(t *testing.T) {
 func TestLocalSearchOnlyLowersTheEnergy(t *testing.T) {
 	eachGraph(t, func(t *testing.T, s *search, nodes *level) {
 		regions := coarsest(s.coarsen(nodes, csr.Groups{}, 6))
-		m := mover{level: nodes, labels: regions.Of, penalty: s.penalty, sums: groupTotals(nil, nodes.raw, regions), weightTo: make([]float64, regions.Count)}
+		m := mover{level: nodes, labels: regions.Of, penalty: s.penalty, sums: groupTotals(nil, nodes.raw, regions), weightTo: make([]float64, regions.Count), near: make([]int32, regions.Count+1)}
 		energy, moves := pottsEnergy(s.problem, regions), 0
 		for v := range int32(len(regions.Of)) {
-			if before := energy; m.move(v) {
+			if before := energy; m.move(v, m.nearRegions(v)) {
 				if moves, energy = moves+1, pottsEnergy(s.problem, regions); energy > before+1e-9 {
 					t.Fatalf("moving node %d raised the energy from %v to %v", v, before, energy)
 				}
@@ -183,7 +209,7 @@ func TestCellsAreConnectedAndSplitAtBoundaries(t *testing.T) {
 	if cells.Count < fewestCells/2 || cells.Count == len(cells.Of) || !allConnected(s.graph, cells) {
 		t.Fatalf("got %d cells, want connected ones, not all single nodes", cells.Count)
 	}
-	coarse := s.levelOf(cells)
+	coarse := s.levelOf(new(level), cells)
 	regions := s.initialize(coarse, 4)
 	labels := compose(nil, cells, regions).Of
 	finer, finerRegions := splitBoundaryCells(cells, coarse, regions)

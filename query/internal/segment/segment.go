@@ -98,7 +98,7 @@ func (p *problem) solve(signal *denoise.Signal, count int) (regions csr.Groups, 
 	s := &search{problem: p, buffers: spareBuffers.Get().(*buffers)}
 	defer spareBuffers.Put(s.buffers)
 	cells := s.cells(max(count, p.components+mostChosen))
-	coarse := p.levelOf(cells)
+	coarse := p.levelOf(&s.finest, cells)
 	if count == 0 {
 		regions = s.choose(coarse)
 		if count = regions.Count; count == p.components { // there is no boundary to improve
@@ -110,7 +110,7 @@ func (p *problem) solve(signal *denoise.Signal, count int) (regions csr.Groups, 
 	regions = s.improve(coarse, regions, count)
 	if cells.Count < len(cells.Of) {
 		cells, regions = splitBoundaryCells(cells, coarse, regions)
-		regions = s.improve(p.levelOf(cells), regions, count)
+		regions = s.improve(p.levelOf(&s.finest, cells), regions, count)
 	}
 	return compose(nil, cells, regions), p.reader.Err()
 }
