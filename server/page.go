@@ -57,7 +57,8 @@ func sendPageFile(c *call, name string) error {
 	return c.response.send(http.StatusOK, types[path.Ext(name)]+"; charset=utf-8", data)
 }
 
-// getEdition tells an open page whether its drawing is still that of the index.
+// getEdition tells an open page whether its drawing is still that of the index. The
+// edition changes with every reload or restart, and the drawing has it in a header.
 func getEdition(c *call) error {
 	return sendJSON(c.response, http.StatusOK, map[string]string{"edition": c.tag})
 }

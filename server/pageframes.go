@@ -16,7 +16,13 @@ import (
 const frameValues = 1 << 18
 
 // planFrames gives consecutive snapshots with their bands. Several take hardly longer
-// than one, since the archive decodes a span at a time.
+// than one, since the archive decodes a span at a time. They start at the first snapshot if
+// time is before it, and at the newest without a time.
+//
+// After the head of a [frame], each snapshot has four arrays of float64 in node order: the
+// values, the expected values, and the band's low and high edges. NaN is not known. For
+// counts the low edge can equal the expected value. Bands are rounded, as docs/live.md
+// says, so the page must not print many digits of them.
 func planFrames(c *call) (*queries.Query, func() error) {
 	q, count := new(queries.Query), 1
 	var when string

@@ -74,6 +74,7 @@ func readingOf(s store.Snapshot, b query.Band, counts bool, scale float64) readi
 	return r
 }
 
+// historyPoint has means over its snapshots, and the least and greatest value among them.
 type historyPoint struct {
 	Time     jsonTime   `json:"time"`
 	Last     jsonTime   `json:"last"`
@@ -85,6 +86,8 @@ type historyPoint struct {
 	High     jsonNumber `json:"high"`
 }
 
+// history is that of some nodes, of which only the sensors count. It is estimated from
+// Sampled of those. Total says that its values are sums of counts, and not means.
 type history struct {
 	Nodes   int            `json:"nodes"`
 	Sensors int            `json:"sensors"`

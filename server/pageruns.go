@@ -67,6 +67,8 @@ func (r *runs) discard(g *gate) {
 	r.kept = nil
 }
 
+// planKeptRun is /v1/watch for the page. It keeps the run in memory, and answers with its
+// status and id.
 func planKeptRun(c *call) (*queries.Query, func() error) {
 	return planRun(c, true, func(run *live.Run, notes []string, out *answer) error {
 		status, err := c.pageStatus(run)

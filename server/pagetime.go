@@ -21,7 +21,9 @@ const (
 )
 
 // addTimeRoutes adds the page's routes for a stream: the archive or, given the
-// parameter run, a file that was posted to /page/watch. docs/page-routes.md has them.
+// parameter run, a file that was posted to /page/watch. Without either they answer 404.
+// They may change in any release, and need only the token for reading. Times are ISO 8601,
+// with an offset only if the stream has one, and a number that is not known is null.
 func addTimeRoutes(routes map[string]route) {
 	routes["/page/watch"] = route{plan: planKeptRun, body: "Signals"}
 	routes[statusPath] = route{plan: planStatus}
@@ -56,6 +58,8 @@ func (c *call) onStream(set *param.Set, contentType string, work func(live.Strea
 	})
 }
 
+// addPoints adds the most points that are wanted. Where there are more snapshots than that,
+// each point stands for about equally many consecutive ones, from its time to its last.
 func addPoints(set *param.Set) *int {
 	points := defaultPoints
 	set.Add(param.Count("points", &points, 1, mostPoints, "give at most `N` points"))
@@ -99,10 +103,14 @@ func statusOf(s live.Status) streamStatus {
 	return streamStatus{s.Snapshots, jsonTime(s.First), jsonTime(s.Last), jsonTime(s.Judged), s.Behind, s.Incidents, s.Open, model, s.Bytes, s.Problem}
 }
 
+// pageStatus is what the page polls. When last or judged changes, it fetches the timeline
+// and the histories from the judged before on. When the number of sensors or the incidents'
+// version changes, it fetches those. When the past's version does, it fetches everything,
+// since late values or a restart have changed what was judged.
 type pageStatus struct {
 	streamStatus
 	Sensors int `json:"sensors"`
-	// Each of these changes if what it is named after has, also across a restart.
+	// Both versions also change with a restart.
 	IncidentsVersion string   `json:"incidents_version"`
 	PastVersion      string   `json:"past_version"`
 	Run              string   `json:"run,omitempty"`
@@ -134,6 +142,8 @@ func planStatus(c *call) (*queries.Query, func() error) {
 	}
 }
 
+// planBriefIncidents is /v1/incidents without its wait for the monitor, and without the
+// nodes of an incident of the whole graph.
 func planBriefIncidents(c *call) (*queries.Query, func() error) {
 	q := new(queries.Query)
 	when := c.addPeriod(&q.Set)
@@ -142,6 +152,8 @@ func planBriefIncidents(c *call) (*queries.Query, func() error) {
 	})
 }
 
+// planSensors gives a byte for each node, in node order: 1 if it has had a value in a
+// judged snapshot.
 func planSensors(c *call) (*queries.Query, func() error) {
 	q := new(queries.Query)
 	return q, c.onStream(&q.Set, binaryType, func(s live.Stream, out *stream) error {

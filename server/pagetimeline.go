@@ -11,6 +11,10 @@ import (
 	"github.com/piecewise-graph/piecewise/store"
 )
 
+// timelinePoint sums up consecutive snapshots. Above and Below are the shares of the values
+// outside their bands, usually about 0.025 each. Peak is the snapshot with the largest share
+// outside, and Outside that share. Snapshots of the warm-up have only their Mean, and those
+// that the monitor has yet to judge only their times.
 type timelinePoint struct {
 	Time      jsonTime   `json:"time"`
 	Last      jsonTime   `json:"last"`

@@ -32,6 +32,7 @@ func testManual(t *testing.T, demoFolder string, city *demoCity) {
 		"recipe-sensors.md": nil,
 		"recipe-go.md":      nil,
 		"anomalies.md":      nil,
+		"baselines.md":      nil,
 	} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()

@@ -67,7 +67,7 @@ func (n *watchNotes) add(t time.Time, reported bool, update *query.MonitorUpdate
 	return notes
 }
 
-const warmUp = "that takes about 40 snapshots, and at least two days of a feed with several a day"
+const warmUp = "that takes about 40 snapshots, and two or three days of a feed with several a day"
 
 // last returns the notes on the stream as a whole.
 func (n *watchNotes) last() (notes []string) {

@@ -1,4 +1,4 @@
-// A stream of snapshots: the service's archive, or a file that it has watched. docs/page-routes.md has the routes.
+// A stream of snapshots: the service's archive, or a file that it has watched. ../pagetime.go has the routes.
 
 import { request, unframe } from "./api.js";
 import { offsetOf, placeOf, timeAt, written } from "./times.js";
