@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/piecewise-graph/piecewise/codec/signalfile"
@@ -19,7 +21,7 @@ type input struct {
 	index   *store.Index
 	ids     *store.IDs
 	labels  report.Labels     // see [input.readLabels]
-	signals *signalfile.Table // an archive's may lack its values, so read them with [input.values]
+	signals *signalfile.Table // a large one lacks its values, so read them with [input.values]
 	batches *batches
 }
 
@@ -70,6 +72,9 @@ func readInput(c *cli.Context, ix *store.Index, reading *queries.Reading) (in *i
 	if isArchive(path) {
 		return in, in.listArchive(c, path, reading.Options)
 	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > wholeFileBytes {
+		return in, in.listStream(c, path, reading)
+	}
 	in.signals, err = readSignals(c, path, queries.Nodes(ix, in.ids), reading)
 	return in, err
 }
@@ -81,15 +86,20 @@ func readSignals(c *cli.Context, path string, ids signalfile.Nodes, reading *que
 		return nil, err
 	}
 	defer file.Close()
-	if room, limited := addressSpace(); limited {
-		reading.MaxValues = int(min(max(room/readingBytesAValue, int64(ids.Len())), limits.Values))
-	}
+	limitValues(reading, ids.Len())
 	signals, err := reading.Read(c.Context, file, name, ids)
 	if err != nil {
 		return nil, err
 	}
 	note(c, signals.Notes...)
 	return signals, nil
+}
+
+// limitValues makes a table that would pass the process's limit on memory an error.
+func limitValues(reading *queries.Reading, nodes int) {
+	if room, limited := addressSpace(); limited {
+		reading.MaxValues = int(min(max(room/readingBytesAValue, int64(nodes)), limits.Values))
+	}
 }
 
 // askEach runs a query on every signal, in parallel, and keeps their order.

@@ -77,15 +77,22 @@ func (b *batch) storeClaimed(start, end int) error {
 			if math.IsNaN(value) {
 				continue
 			}
+			if stored++; b.spool != nil {
+				continue
+			}
 			if sig.values == nil {
 				if err := b.allocate(sig); err != nil {
 					return err
 				}
 			}
 			sig.values[nodes[row]] = value
-			stored++
 		}
 		sig.numbers += stored
+	}
+	for row := start; row < end && b.spool != nil; row++ {
+		if err := b.spoolRow(b.group, int(nodes[row]), values[row*width:][:width]); err != nil {
+			return err
+		}
 	}
 	return nil
 }

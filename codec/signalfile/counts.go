@@ -21,12 +21,12 @@ func (s *sheet) watchForZero(column int) {
 }
 
 // checkCounts notes a signal that is mostly fractions, where counts are expected.
-func (s *sheet) checkCounts(sig *signal) {
+func (s *sheet) checkCounts(name string, values []float64) {
 	if !s.opts.Counts || s.notedRates {
 		return
 	}
 	fractions, filled, example := 0, 0, 0.0
-	for _, value := range sig.values {
+	for _, value := range values {
 		if value > 0 {
 			if filled++; value != math.Trunc(value) {
 				fractions, example = fractions+1, value
@@ -36,7 +36,7 @@ func (s *sheet) checkCounts(sig *signal) {
 	if 2*fractions > filled {
 		s.notedRates, s.mayOmitZeros = true, false
 		s.Notef("%s has fractions such as %v, so it may be rates; the Poisson model needs the counts themselves, with the population in {expected}",
-			text.Quote(sig.name), example)
+			text.Quote(name), example)
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 // all of them show.
 func (s *sheet) readWhole() (*Table, error) {
 	read := map[form]func() error{wide: s.readWide, bare: s.readBare, long: s.readKeyed, transposed: s.readKeyed}[s.form]
-	for _, step := range []func() error{read, s.storeRespelled, s.judgeIDs, s.arrangeKeyed, s.dropText, s.mergeEqualTimes, s.dropTotals} {
+	for _, step := range []func() error{read, s.storeRespelled, s.endSpool, s.judgeIDs, s.arrangeKeyed, s.dropText, s.mergeEqualTimes, s.dropTotals} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -22,7 +22,9 @@ func (s *sheet) readWhole() (*Table, error) {
 			return nil, s.repeatedName(sig.name)
 		}
 		seen[sig.name] = true
-		s.inspect(sig)
+		if err := s.inspect(sig); err != nil {
+			return nil, err
+		}
 		result.Names, result.Values = append(result.Names, sig.name), append(result.Values, sig.values)
 		result.Times = append(result.Times, sig.time)
 	}
@@ -43,10 +45,12 @@ func (s *sheet) readWhole() (*Table, error) {
 }
 
 // inspect completes a signal's values, and notes what is odd about them.
-func (s *sheet) inspect(sig *signal) {
+func (s *sheet) inspect(sig *signal) error {
 	sig.average()
-	s.checkFillValues(sig.values)
-	s.checkCounts(sig)
+	values, err := s.valuesOf(sig)
+	s.checkFillValues(values)
+	s.checkCounts(sig.name, values)
+	return err
 }
 
 // arrangeKeyed does for the names in a column what was done for a header before
@@ -86,7 +90,7 @@ func (s *sheet) dropText() error {
 			skipped = append(skipped, sig.name)
 		case sig.fault != nil:
 			return sig.fault
-		case sig.values != nil || !sig.unnamed && !sig.remark:
+		case sig.hasValues() || !sig.unnamed && !sig.remark:
 			if kept = append(kept, sig); sig.booleans > 0 {
 				logical = append(logical, sig.name)
 			}
@@ -107,7 +111,7 @@ func (s *sheet) dropText() error {
 	}
 	s.signals = kept
 	for _, sig := range kept {
-		if sig.values == nil {
+		if !sig.hasValues() {
 			if err := s.allocate(sig); err != nil {
 				return err
 			}

@@ -159,8 +159,7 @@ func (s *sheet) judgeAbsent(several bool) error {
 
 func (g *group) setZero(node int) {
 	for _, sig := range g.signals {
-		// A blank column beside the signals stays blank.
-		if sig.values != nil && !sig.isExpected && (sig.numeric || sig.numbers+sig.booleans > 0) {
+		if sig.values != nil && sig.takesZeros() {
 			sig.values[node] = 0
 		}
 	}

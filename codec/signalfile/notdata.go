@@ -50,10 +50,14 @@ func (s *sheet) placesAndDates(columns []int) (found []int) {
 // exceedsDegrees reports whether a column that is named long or lat, as lengths and
 // latencies are too, holds neither degrees nor their millionths.
 func (s *sheet) exceedsDegrees(column int) bool {
-	return s.rows.Share(column, func(cell string) bool {
-		value, ok := number.Plain(cell)
-		return ok && math.Abs(value) > 360 && math.Abs(value) < 1e4 && value == math.Trunc(value)
-	}) > 0.5
+	share := func(test func(float64) bool) float64 {
+		return s.rows.Share(column, func(cell string) bool {
+			value, ok := number.Plain(cell)
+			return ok && test(value)
+		})
+	}
+	zeros := share(func(value float64) bool { return value == 0 }) // they could be either
+	return share(func(value float64) bool { return math.Abs(value) > 360 && math.Abs(value) < 1e4 && value == math.Trunc(value) }) > (1-zeros)/2
 }
 
 // mayBeAmounts reports whether a column whose short numbers could be years or
@@ -98,7 +102,14 @@ func (s *sheet) dropTotals() error {
 	var totals []*signal
 	for i, checked := 0, 0; i < len(s.signals) && checked < mostChecked; i++ {
 		if name := s.signals[i].name; table.IsTotal(name) || name == margin && len(s.signals) > 2 {
-			if checked++; s.addsUp(i, -1) || s.addsUp(i, 1) {
+			checked++
+			isTotal, err := s.addsUp(i, -1)
+			if err == nil && !isTotal {
+				isTotal, err = s.addsUp(i, 1)
+			}
+			if err != nil {
+				return err
+			} else if isTotal {
 				totals = append(totals, s.signals[i])
 			}
 		}
@@ -109,10 +120,13 @@ func (s *sheet) dropTotals() error {
 
 // addsUp reports whether a signal is the sum of some that adjoin it on one side,
 // within what rounding does, at most of its first nodes.
-func (s *sheet) addsUp(at, step int) bool {
+func (s *sheet) addsUp(at, step int) (bool, error) {
 	const checked, rounding = 200, 0.02
 	var nodes []int
-	total := s.signals[at].values
+	total, err := s.valuesOf(s.signals[at])
+	if err != nil {
+		return false, err
+	}
 	for node := 0; node < len(total) && len(nodes) < checked; node++ {
 		if total[node] != 0 && !math.IsNaN(total[node]) {
 			nodes = append(nodes, node)
@@ -123,12 +137,16 @@ func (s *sheet) addsUp(at, step int) bool {
 		if table.IsTotal(s.signals[i].name) {
 			continue
 		}
+		values, err := s.valuesOf(s.signals[i])
+		if err != nil {
+			return false, err
+		}
 		agreeing, tolerance := 0, rounding
 		if terms == 0 { // one term alone is not rounded apart from its total
 			tolerance = 0
 		}
 		for j, node := range nodes {
-			if value := s.signals[i].values[node]; !math.IsNaN(value) {
+			if value := values[node]; !math.IsNaN(value) {
 				sums[j] += value
 			}
 			if math.Abs(sums[j]-total[node]) <= tolerance*math.Abs(total[node]) {
@@ -136,8 +154,8 @@ func (s *sheet) addsUp(at, step int) bool {
 			}
 		}
 		if terms++; 2*agreeing > len(nodes) && (terms > 1 || len(s.signals) == 2) {
-			return true
+			return true, nil
 		}
 	}
-	return false
+	return false, nil
 }

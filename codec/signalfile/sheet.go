@@ -35,6 +35,8 @@ type sheet struct {
 	wanted, unwanted int // names of a long or a transposed table
 	parser           timestamp.Parser
 	change           clockChange
+	maySpool         bool
+	spool            *spool // holds the values of a large wide table
 
 	missing                 missingCodes
 	suspects                suspects
@@ -62,6 +64,8 @@ type signal struct {
 	column  int       // in a wide table
 	line    int       // of its first row in any other
 	values  []float64 // nil until the first number
+	spooled bool      // its values are in the spool, in place of those
+	slot    int       // its place in a row of the spool
 	counts  []int32   // of the values summed, once a mean needs them
 	numeric bool      // any word in it is an error
 	unnamed bool      // it may be only a trailing delimiter
@@ -74,6 +78,13 @@ type signal struct {
 
 	numbers, words, booleans int
 	fault                    error // about the first word or infinity
+}
+
+func (sig *signal) hasValues() bool { return sig.values != nil || sig.spooled }
+
+// takesZeros reports whether absent nodes may get 0. A blank column beside the signals stays blank.
+func (sig *signal) takesZeros() bool {
+	return !sig.isExpected && (sig.numeric || sig.numbers+sig.booleans > 0)
 }
 
 // group is the signals whose values share rows.
@@ -136,7 +147,9 @@ func (s *sheet) allocate(sig *signal) error {
 	if s.allocated++; s.allocated > s.mostFilled() {
 		return s.tooManyValues(s.allocated)
 	}
-	sig.values = slices.Repeat([]float64{math.NaN()}, s.size)
+	if sig.spooled = s.spool != nil; !sig.spooled {
+		sig.values = slices.Repeat([]float64{math.NaN()}, s.size)
+	}
 	return nil
 }
 

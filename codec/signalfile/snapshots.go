@@ -198,7 +198,9 @@ func (r *snapshots) close(g *group) (Snapshot, error) {
 	for node, line := range g.lines {
 		r.streamed[node] = r.streamed[node] || line != 0
 	}
-	r.inspect(g.signals[0])
+	if err := r.inspect(g.signals[0]); err != nil {
+		return Snapshot{}, err
+	}
 	return r.complete(g)
 }
 

@@ -69,7 +69,9 @@ func (s *sheet) store(g *group, e entry) error {
 	if g.lines[e.node] != 0 {
 		return s.merge(g, e)
 	}
-	g.lines[e.node] = shortLine(e.line)
+	if g.lines[e.node] = shortLine(e.line); s.spool != nil {
+		return s.spoolRow(g, e.node, e.values)
+	}
 	for i, value := range e.values {
 		sig := g.signals[i]
 		if sig.values == nil {

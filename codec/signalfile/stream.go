@@ -25,12 +25,15 @@ type Snapshot struct {
 // A table with a row for each time, and a long one that is grouped by time, take
 // the memory of one snapshot if they run forward in time. A first pass finds out:
 // over all of an [io.Seeker], and over the first 32 MiB of any other reader, in
-// which a later time that repeats or runs backwards is an error. Any other table
-// is read whole.
+// which a later time that repeats or runs backwards is an error. A large table with
+// a column for each signal is transposed in a temporary file, of 8 bytes a value,
+// unless [Options.Duplicates] is set. Any other table is held whole.
 type Stream struct {
-	rest  *Table     // of a table that was read whole
-	rows  *snapshots // of any other
-	noted int
+	rest    *Table     // of a table that was read whole
+	spooled *sheet     // has the values of rest, if they are in a spool
+	rows    *snapshots // of any other table
+	noted   int
+	err     error
 }
 
 // NewStream starts to read signals. Its arguments are those of [Read]. With
@@ -39,7 +42,7 @@ func NewStream(ctx context.Context, r io.Reader, name string, nodes Nodes, opts 
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	opts.Snapshots = true
+	opts.Snapshots = opts.Snapshots || !text.WantsAllSignals(ctx)
 	from := source{r: r, name: name, nodes: nodes, opts: opts}
 	if seeker, ok := r.(io.Seeker); ok {
 		if start, err := seeker.Seek(0, io.SeekCurrent); err == nil {
@@ -103,11 +106,15 @@ func (s *sheet) canStream() bool {
 }
 
 func wholeStream(s *sheet) (*Stream, error) {
+	s.maySpool = true
 	table, err := s.readWhole()
 	if err != nil {
 		return nil, err
 	}
-	return &Stream{rest: table}, nil
+	if s.spool == nil {
+		return &Stream{rest: table}, nil
+	}
+	return &Stream{rest: table, spooled: s}, nil
 }
 
 // Next returns the next signal, or [io.EOF] after the last. An error is final.
@@ -120,6 +127,12 @@ func (s *Stream) Next() (Snapshot, error) {
 		return Snapshot{}, io.EOF
 	}
 	next := Snapshot{Name: t.Names[0], Values: t.Values[0]}
+	if s.spooled != nil && s.err == nil {
+		next.Values, s.err = s.spooled.unspool()
+	}
+	if s.err != nil {
+		return Snapshot{}, s.err
+	}
 	if t.Times != nil {
 		next.Time, t.Times = t.Times[0], t.Times[1:]
 	}

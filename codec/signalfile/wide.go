@@ -16,6 +16,7 @@ func (s *sheet) readWide() error {
 		return err
 	}
 	b := batch{sheet: s, group: s.newGroup(s.signals...)}
+	s.startSpool(b.group)
 	values := make([]float64, len(columns))
 	blocks := s.rows.Blocks(id, columns, s.matcher.ExactAll())
 	for {

@@ -25,7 +25,7 @@ func SkipBlank(table *signalfile.Table) {
 	var kept signalfile.Table
 	var blank []string
 	for i, values := range table.Values {
-		if slices.ContainsFunc(values, func(value float64) bool { return !math.IsNaN(value) }) {
+		if !IsBlank(values) {
 			kept.Names, kept.Values = append(kept.Names, table.Names[i]), append(kept.Values, values)
 			if table.Times != nil {
 				kept.Times = append(kept.Times, table.Times[i])
@@ -38,9 +38,19 @@ func SkipBlank(table *signalfile.Table) {
 		}
 	}
 	if len(blank) > 0 && len(kept.Names) > 0 {
-		kept.Notes = append(table.Notes, fmt.Sprintf("skipped %s without values: %s.", text.Count(len(blank), "signal"), text.List(blank)))
+		kept.Notes = append(table.Notes, SkippedBlank(blank))
 		*table = kept
 	}
+}
+
+// IsBlank reports whether a signal has no value.
+func IsBlank(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return !math.IsNaN(value) })
+}
+
+// SkippedBlank is the note on signals that were dropped for having no value.
+func SkippedBlank(names []string) string {
+	return fmt.Sprintf("skipped %s without values: %s.", text.Count(len(names), "signal"), text.List(names))
 }
 
 // MarkFilled follows a table's last signal by a column that is 1 at the nodes

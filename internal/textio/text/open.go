@@ -53,6 +53,17 @@ func AsSecondary(ctx context.Context) context.Context {
 	return context.WithValue(ctx, secondaryKey{}, true)
 }
 
+type allSignalsKey struct{}
+
+// WithAllSignals makes a stream of signals take a table as a whole reading would,
+// and not as a series in time. The public options have no such setting.
+func WithAllSignals(ctx context.Context) context.Context {
+	return context.WithValue(ctx, allSignalsKey{}, true)
+}
+
+// WantsAllSignals reports whether ctx comes from [WithAllSignals].
+func WantsAllSignals(ctx context.Context) bool { return ctx.Value(allSignalsKey{}) != nil }
+
 // Origin is the kind of file that a text was made from.
 type Origin int
 
