@@ -213,6 +213,25 @@ func TestTimesKeepTheirOffsets(t *testing.T) {
 	checkHolds(t, h.Archive, all)
 }
 
+func TestAFirstImportLeavesNoFreePages(t *testing.T) {
+	t.Parallel()
+	const nodes = 1000
+	h, next := newHistory(t, nodes, nil), speeds(10)
+	sensors := func(yield func(store.Snapshot, error) bool) {
+		values := slices.Repeat([]float64{math.NaN()}, nodes)
+		for i := 0; i < 4700; i++ { // more than one commit takes
+			if copy(values, next(i).Values); !yield(store.Snapshot{Time: tick(i), Values: values}, nil) {
+				return
+			}
+		}
+	}
+	fixture.Must(h.Import(t.Context(), sensors, store.AppendOptions{}))
+	imported := fixture.Must(h.Info()).Bytes
+	if err := h.Compact(t.Context()); err != nil || fixture.Must(h.Info()).Bytes < imported {
+		t.Errorf("%d bytes become %d by compaction: %v", imported, fixture.Must(h.Info()).Bytes, err)
+	}
+}
+
 func TestAnImportThatFailsCanBeRunAgain(t *testing.T) {
 	t.Parallel()
 	h, all, errCut := newHistory(t, 260, nil), stream(260, 8300), errors.New("cut off")

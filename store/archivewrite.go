@@ -48,6 +48,10 @@ func (a *Archive) Append(ctx context.Context, snapshots []Snapshot, opts AppendO
 // commits after every few million values, and beside an error counts what it has
 // committed. Running it again completes it. The stream may reuse its slices.
 func (a *Archive) Import(ctx context.Context, snapshots iter.Seq2[Snapshot, error], opts AppendOptions) (total Appended, err error) {
+	before, err := a.Info()
+	if err != nil {
+		return total, err
+	}
 	var batch []Snapshot
 	flush := func() error {
 		done, err := a.Append(ctx, batch, opts)
@@ -69,8 +73,19 @@ func (a *Archive) Import(ctx context.Context, snapshots iter.Seq2[Snapshot, erro
 			return total, err
 		}
 	}
-	err = flush()
+	if err = flush(); err == nil && before.Snapshots == 0 && total.Added > size {
+		a.compactIfSmall(ctx)
+	}
 	return total, err
+}
+
+// compactIfSmall gives back the pages that the last commit of a first import has
+// freed. They are up to 300 KB, which matters only in a small file.
+func (a *Archive) compactIfSmall(ctx context.Context) {
+	const small = 16 << 20
+	if info, err := a.Info(); err == nil && info.Bytes <= small {
+		_ = a.Compact(ctx) // the snapshots are stored either way
+	}
 }
 
 // Drop deletes the snapshots before a time, and returns how many. Later appends

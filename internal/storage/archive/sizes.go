@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"math"
 	"time"
 
 	"github.com/piecewise-graph/piecewise/internal/storage/archive/block"
@@ -21,6 +22,10 @@ const (
 	fewestBlockValues = 4000
 	// mostValuesAYear is how many may have to be decoded for one node's year.
 	mostValuesAYear = 900_000
+	// A node without any value counts as this share of one with values.
+	emptyNodeCost = 1.0 / 16
+	// mostBlockCells bounds a coder's memory.
+	mostBlockCells = 1 << 19
 )
 
 // fullRows returns the rows of a full span.
@@ -33,13 +38,28 @@ func fullRows(nodes int) int {
 func blockWidth(rows []row) int {
 	const year = 365 * 24 * time.Hour
 	years := float64(rows[len(rows)-1].time.Sub(rows[0].time)) / float64(year)
-	width := narrowestBlock
-	for wider := 2 * width; wider <= block.MaxWidth; wider *= 2 {
-		quick := float64(wider*(len(rows)-1)) <= mostValuesAYear*years && width*len(rows) < 24*fewestBlockValues
-		if !quick && width*len(rows) >= fewestBlockValues {
+	width, values := narrowestBlock, max(filledShare(rows), emptyNodeCost)*float64(len(rows))
+	for wider := 2 * width; wider <= block.MaxWidth && wider*len(rows) <= mostBlockCells; wider *= 2 {
+		quick := float64(wider)*values*(1-1/float64(len(rows))) <= mostValuesAYear*years && float64(width)*values < 24*fewestBlockValues
+		if !quick && float64(width)*values >= fewestBlockValues {
 			break
 		}
 		width = wider
 	}
 	return width
+}
+
+// filledShare returns the share of the nodes that have a value in some of a sample of the rows.
+func filledShare(rows []row) float64 {
+	const sampled = 16
+	filled, stride := 0, len(rows)/sampled+1
+	for node := range rows[0].values {
+		for i := 0; i < len(rows); i += stride {
+			if !math.IsNaN(rows[i].values[node]) {
+				filled++
+				break
+			}
+		}
+	}
+	return float64(filled) / float64(len(rows[0].values))
 }

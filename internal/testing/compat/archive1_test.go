@@ -16,11 +16,14 @@ import (
 // This archive of the index in format1 never changes. It holds [archived] from 0 to archivedRows-1.
 const (
 	archive1     = "../../../testdata/archive1/history.pwa"
-	archivedRows = 164
+	archivedRows = 211
 )
 
-// archived returns a snapshot in which each run of nodes needs another of the
-// ways to store a value. No step of it is fused, so every machine gets the same bits.
+// archivedSpans has the row at which each append ended. The first was dropped again.
+var archivedSpans = []int{0, 128, 144, 160, 176, 192, 208, 209, 210, archivedRows}
+
+// archived returns a snapshot. Each span needs another of the ways to store a value.
+// No step of it is fused, so every machine gets the same bits.
 func archived(row, nodes int) store.Snapshot {
 	zone := time.FixedZone("", 3600*(1+row/100))
 	s := store.Snapshot{Time: time.Unix(int64(1_700_000_000+300*row), int64(row/150)).In(zone), Values: make([]float64, nodes)}
@@ -28,22 +31,28 @@ func archived(row, nodes int) store.Snapshot {
 		noise := int(uint32(row*nodes+node) * 2654435761 >> 12)
 		wave := float64(max(row%24, 24-row%24)*(1+node/40%3) + noise%3)
 		switch {
-		case node >= 200 && node%16 != 0 && row < 160 || row == 160:
+		case row < 0 || row == 208 || row < 192 && node >= 200 && node%16 != 0 && (row < 144 || row >= 160):
 			wave = 5
-		case row >= 128 && row < 144:
-			wave /= 9
-		case row == 161:
-			wave = float64(float32(noise) / 7)
-		case row == 162:
-			wave = float64(-noise) / 7
-		case row == 163:
-			wave = float64(10*(noise%9-4)+3*(noise%4)) / 10 // on the grid of a tolerance of 0.15
-		case noise%97 == 0:
+		case row < 128 && noise%97 == 0, row >= 144 && row < 160 && (node%7 != 0 || noise%31 == 0): // gaps, and few sensors
 			wave = math.NaN()
-		case noise%1009 == 0:
+		case row < 128 && noise%1009 == 0:
 			wave = math.Pi
-		default:
+		case row < 128:
 			wave /= 4
+		case row < 144: // means, to all their bits
+			wave /= 9
+		case row < 160: // means to eight decimals, and some other values
+			wave = math.Round(1e8*(wave-30)/float64(7+row%3)+float64(max(noise%20-18, 0)*12345)) / 1e8
+		case row < 176:
+			wave = float64(float32(-wave) / 7)
+		case row < 192:
+			wave = float64(1000*int(wave) + 7)
+		case row < 208: // a span of several chunks
+			wave = float64(-noise) / 7
+		case row == 209:
+			wave = float64(float32(noise) / 7)
+		default:
+			wave = float64(10*(noise%9-4)+3*(noise%4)) / 10 // on the grid of a tolerance of 0.15
 		}
 		s.Values[node] = wave
 	}
@@ -51,14 +60,15 @@ func archived(row, nodes int) store.Snapshot {
 }
 
 func writeArchive1(t *testing.T, ix *store.Index) {
-	a := fixture.Must(store.OpenArchive(t.Context(), archive1, ix, store.ArchiveOptions{Write: true}))
-	var batch []store.Snapshot
-	for row := range archivedRows {
-		if batch = append(batch, archived(row, ix.Info().Nodes)); row == 127 || row == 143 || row >= 159 {
-			fixture.Must(a.Append(t.Context(), batch, store.AppendOptions{Tolerance: 0.15 * float64(row/163)}))
-			batch = nil
+	a, row := fixture.Must(store.OpenArchive(t.Context(), archive1, ix, store.ArchiveOptions{Write: true})), -128
+	for _, end := range archivedSpans {
+		var batch []store.Snapshot
+		for ; row < end; row++ {
+			batch = append(batch, archived(row, ix.Info().Nodes))
 		}
+		fixture.Must(a.Append(t.Context(), batch, store.AppendOptions{Tolerance: 0.15 * float64(end/archivedRows)}))
 	}
+	fixture.Must(a.Drop(t.Context(), archived(0, 0).Time))
 	if err := errors.Join(a.Compact(t.Context()), a.Close()); err != nil {
 		t.Fatal(err)
 	}

@@ -60,12 +60,16 @@ func TestBaseline2OpensForEver(t *testing.T) {
 	}
 }
 
-func TestBaseline1IsWrittenAsItWasRead(t *testing.T) {
-	var baseline query.Baseline
-	if err := baseline.UnmarshalBinary(read("poisson.pwb")); err != nil {
-		t.Fatal(err)
-	}
-	if !bytes.Equal(fixture.Must(baseline.MarshalBinary()), read("poisson.pwb")) {
-		t.Error("the file changed")
+// A reader skips the keys that it does not know, so only this shows one that was renamed.
+func TestBaselinesAreWrittenAsTheyWereRead(t *testing.T) {
+	for _, path := range []string{format1 + "/poisson.pwb", baseline2 + "/gaussian.pwb", baseline2 + "/poisson.pwb", baseline2 + "/timed.pwb"} {
+		var baseline query.Baseline
+		file := fixture.Must(os.ReadFile(path))
+		if err := baseline.UnmarshalBinary(file); err != nil {
+			t.Fatal(err)
+		}
+		if !bytes.Equal(fixture.Must(baseline.MarshalBinary()), file) {
+			t.Errorf("%s changed", path)
+		}
 	}
 }

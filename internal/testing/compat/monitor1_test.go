@@ -41,6 +41,10 @@ func TestMonitor1OpensForEver(t *testing.T) {
 	defer ix.Close()
 	state := fixture.Must(io.ReadAll(fixture.Must(gzip.NewReader(bytes.NewReader(fixture.Must(os.ReadFile(monitor1)))))))
 	m := fixture.Must(query.RestoreMonitor(t.Context(), ix, state, query.MonitorOptions{Recurrence: 1000 * 24 * time.Hour}))
+	// A reader skips the keys that it does not know, so only this shows one that was renamed.
+	if !bytes.Equal(fixture.Must(m.MarshalBinary()), state) {
+		t.Error("the state is not written as it was read")
+	}
 	open := fixture.Must(m.Open(t.Context()))
 	if !m.Last().Equal(hourOf(101)) || len(open) != 1 || open[0].ID != "20240105T050000-1" || !slices.Contains(open[0].Nodes.Numbers(), 0) {
 		t.Fatalf("the last time is %v, and open are %+v", m.Last(), open)

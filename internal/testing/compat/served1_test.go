@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/piecewise-graph/piecewise/codec"
 	"github.com/piecewise-graph/piecewise/internal/testing/fixture"
 	"github.com/piecewise-graph/piecewise/server"
 	"github.com/piecewise-graph/piecewise/store"
@@ -22,6 +24,17 @@ import (
 // was down: it has an incident, and the two events of that in its outbox.
 const served1 = "../../../testdata/archive1/served.pwa"
 
+func servedDay(row int) time.Time { return time.Date(2024, 1, 1+row, 0, 0, 0, 0, codec.NoZone) }
+
+// servedValue is that of one of the first 16 nodes. The others have none.
+func servedValue(row, node int) uint32 {
+	value := uint32((row*16+node)*(row+7)) * 2654435761 >> 12 % 5
+	if row >= 100 && row < 105 {
+		value += 20
+	}
+	return value
+}
+
 func writeServed1(t *testing.T, ix *store.Index) {
 	down := httptest.NewServer(http.NotFoundHandler())
 	defer down.Close()
@@ -30,11 +43,7 @@ func writeServed1(t *testing.T, ix *store.Index) {
 	table, ids := []byte("time,node,value\n"), fixture.Must(ix.IDs())
 	for row := range 120 {
 		for node := range 16 {
-			value := uint32((row*16+node)*(row+7)) * 2654435761 >> 12 % 5
-			if row >= 100 && row < 105 {
-				value += 20
-			}
-			table = fmt.Appendf(table, "%s,%s,%d\n", time.Date(2024, 1, 1+row, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), ids.ID(node), value)
+			table = fmt.Appendf(table, "%s,%s,%d\n", servedDay(row).Format(time.DateOnly), ids.ID(node), servedValue(row, node))
 		}
 	}
 	var answer *httptest.ResponseRecorder
@@ -48,12 +57,33 @@ func writeServed1(t *testing.T, ix *store.Index) {
 	fixture.Must(0, os.WriteFile(served1, answer.Body.Bytes(), 0o644))
 }
 
-func TestTheOutboxOfArchive1IsDelivered(t *testing.T) {
+func TestServed1HasItsSnapshotsWithoutOffsets(t *testing.T) {
 	ix := fixture.Must(store.Open(filepath.Join(format1, "graph.pwx")))
 	defer ix.Close()
 	if _, err := os.Stat(served1); errors.Is(err, fs.ErrNotExist) && os.Getenv("PIECEWISE_PROMISE") != "" {
 		writeServed1(t, ix)
 	}
+	a, row := fixture.Must(store.OpenArchive(t.Context(), served1, ix, store.ArchiveOptions{})), 0
+	defer a.Close()
+	for s, err := range a.Read(t.Context(), store.Selection{}) {
+		if err != nil || !s.Time.Equal(servedDay(row)) || s.Time.Location() != codec.NoZone {
+			t.Fatalf("snapshot %d is of %v: %v", row, s.Time, err)
+		}
+		for node, value := range s.Values {
+			if node < 16 && value != float64(servedValue(row, node)) || node >= 16 && !math.IsNaN(value) {
+				t.Fatalf("snapshot %d has %v at node %d", row, value, node)
+			}
+		}
+		row++
+	}
+	if err := a.Verify(t.Context()); err != nil || row != 120 {
+		t.Errorf("read %d snapshots: %v", row, err)
+	}
+}
+
+func TestTheOutboxOfArchive1IsDelivered(t *testing.T) {
+	ix := fixture.Must(store.Open(filepath.Join(format1, "graph.pwx")))
+	defer ix.Close()
 	path, got := filepath.Join(t.TempDir(), "copy.pwa"), make(chan string, 100)
 	fixture.Must(0, os.WriteFile(path, fixture.Must(os.ReadFile(served1)), 0o600))
 	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {

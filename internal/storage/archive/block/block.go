@@ -34,7 +34,8 @@ const (
 type Coder struct {
 	stream
 	rows  int
-	links []Links
+	links []Links // see [Coder.relink]
+	empty []bool  // by node: all its values are missing
 	scale scale
 
 	// A node's rows lie together in each of these.
@@ -58,7 +59,8 @@ type Coder struct {
 
 func (c *Coder) begin(rows int, links []Links) {
 	cells, padded := rows*len(links), (rows+2)*(len(links)+1)
-	c.rows, c.links, c.contexts = rows, links, *newContexts()
+	c.empty = scratch.Sized(c.empty, len(links))
+	c.rows, c.links, c.contexts = rows, append(c.links[:0], links...), *newContexts()
 	c.kinds, c.numbers, c.bits = scratch.Sized(c.kinds, cells), scratch.Sized(c.numbers, cells), scratch.Sized(c.bits, cells)
 	c.innovations, c.misses = scratch.Sized(c.innovations, padded), scratch.Sized(c.misses, padded)
 	c.starts, c.fromLinks, c.nearby = scratch.Sized(c.starts, len(links)+1), scratch.Sized(c.fromLinks, rows), scratch.Sized(c.nearby, rows)
@@ -77,11 +79,10 @@ func (c *Coder) Encode(values []float64, links []Links, grid Grid) []byte {
 	c.begin(len(values)/len(links), links)
 	c.toNumbers(values, grid)
 	c.hasMissing, c.hasExceptions = slices.Contains(c.kinds, missing), slices.Contains(c.kinds, exception)
+	c.findEmpty()
 	c.fit()
 	c.header()
-	for node := range links {
-		c.node(node)
-	}
+	c.nodes()
 	return c.encoder.Finish()
 }
 
@@ -90,15 +91,7 @@ func (c *Coder) Encode(values []float64, links []Links, grid Grid) []byte {
 func (c *Coder) Decode(values []float64, links []Links, data []byte) error {
 	c.stream = stream{decoder: entropy.NewDecoder(data)}
 	c.begin(len(values)/len(links), links)
-	if !c.header() {
-		return ErrInvalid
-	}
-	for node := range links {
-		if c.node(node); c.decoder.Overrun() {
-			return ErrInvalid
-		}
-	}
-	if !c.toValues(values) {
+	if !c.header() || !c.nodes() || !c.toValues(values) {
 		return ErrInvalid
 	}
 	return nil
@@ -114,9 +107,38 @@ func (c *Coder) header() bool {
 	return c.scale.code(c.stream)
 }
 
-func (c *Coder) node(node int) {
-	c.gaps(node)
-	c.series(node)
+// nodes reports whether the bytes have lasted.
+func (c *Coder) nodes() bool {
+	latest := noLinks
+	for node := range c.links {
+		if c.codeEmpty(node); c.empty[node] {
+			continue
+		}
+		c.gaps(node, int(latest[0]))
+		latest = c.relink(node, latest) // for the encoder a second time, which changes nothing
+		c.series(node)
+		if c.plainBits(node); c.overrun() {
+			return false
+		}
+	}
+	return !c.overrun()
+}
+
+// codeEmpty codes whether a node has no value at all, as most of a network with few sensors.
+func (c *Coder) codeEmpty(node int) {
+	if !c.hasMissing {
+		c.empty[node] = false
+		return
+	}
+	if c.bool(&c.isEmpty, &c.empty[node]); c.empty[node] && c.decoder != nil {
+		kinds := c.kinds[node*c.rows:][:c.rows]
+		for row := range kinds {
+			kinds[row] = missing
+		}
+	}
+}
+
+func (c *Coder) plainBits(node int) {
 	if c.scale.plain == 0 {
 		return
 	}
@@ -128,8 +150,9 @@ func (c *Coder) node(node int) {
 	}
 }
 
-// gaps codes which of a node's cells hold no number, and the exceptions.
-func (c *Coder) gaps(node int) {
+// gaps codes which of a node's cells hold no number, and the exceptions. Those of
+// an earlier node, unless that is -1, are the context.
+func (c *Coder) gaps(node, earlier int) {
 	kinds := c.kinds[node*c.rows:][:c.rows]
 	some := c.hasMissing || c.hasExceptions
 	if some {
@@ -144,8 +167,8 @@ func (c *Coder) gaps(node int) {
 	before := number
 	for row := range kinds {
 		beside := number
-		if node > 0 {
-			beside = c.kinds[(node-1)*c.rows+row]
+		if earlier >= 0 {
+			beside = c.kinds[earlier*c.rows+row]
 		}
 		gap, odd := kinds[row] != number, c.hasExceptions
 		if c.bool(&c.gap[before][beside], &gap); gap && c.hasMissing && c.hasExceptions {

@@ -23,24 +23,32 @@ var sources = map[string]struct {
 	value func(walk float64, r *rand.Rand) float64
 	bits  float64
 }{
-	"constant":     {func(float64, *rand.Rand) float64 { return 7.25 }, 0.1},
-	"missing":      {func(float64, *rand.Rand) float64 { return math.NaN() }, 0.1},
-	"whole":        {func(w float64, _ *rand.Rand) float64 { return math.Round(w) + 500 }, 2.6},
-	"thousands":    {func(w float64, _ *rand.Rand) float64 { return 1000*math.Round(w) + 7 }, 2.6},
-	"decimals":     {func(w float64, _ *rand.Rand) float64 { return math.Round(w*100) / 100 }, 9.2},
-	"tiny":         {func(w float64, _ *rand.Rand) float64 { return (math.Round(w) + 500) / 1e20 }, 2.6},
-	"ninths":       {func(w float64, _ *rand.Rand) float64 { return math.Round(w) / 9 }, 5},
-	"float32":      {func(w float64, _ *rand.Rand) float64 { return float64(float32(w + 300)) }, 18},
-	"float64":      {func(w float64, _ *rand.Rand) float64 { return w + 300 }, 47.5},
-	"rounded":      {func(w float64, _ *rand.Rand) float64 { return new(NewGrid(0.15)).Round(w) }, 4.6},
-	"any bits":     {func(_ float64, r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() &^ (1 << 52)) }, 68},
-	"mostly zeros": {func(w float64, r *rand.Rand) float64 { return math.Abs(w) * float64(r.IntN(20)/19) }, 9},
+	"constant":      {func(float64, *rand.Rand) float64 { return 7.25 }, 0.1},
+	"missing":       {func(float64, *rand.Rand) float64 { return math.NaN() }, 0.1},
+	"whole":         {func(w float64, _ *rand.Rand) float64 { return math.Round(w) + 500 }, 2.6},
+	"thousands":     {func(w float64, _ *rand.Rand) float64 { return 1000*math.Round(w) + 7 }, 2.6},
+	"decimals":      {func(w float64, _ *rand.Rand) float64 { return math.Round(w*100) / 100 }, 9.2},
+	"tiny":          {func(w float64, _ *rand.Rand) float64 { return (math.Round(w) + 500) / 1e20 }, 2.6},
+	"ninths":        {func(w float64, _ *rand.Rand) float64 { return math.Round(w) / 9 }, 3.2},
+	"means":         {func(w float64, r *rand.Rand) float64 { return math.Round(1e8*meanNear(w, r)) / 1e8 }, 9},
+	"float32 means": {func(w float64, r *rand.Rand) float64 { return float64(float32(meanNear(w, r))) }, 9},
+	"float32":       {func(w float64, _ *rand.Rand) float64 { return float64(float32(w + 300)) }, 18},
+	"float64":       {func(w float64, _ *rand.Rand) float64 { return w + 300 }, 47.5},
+	"rounded":       {func(w float64, _ *rand.Rand) float64 { return new(NewGrid(0.15)).Round(w) }, 4.6},
+	"any bits":      {func(_ float64, r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() &^ (1 << 52)) }, 68},
+	"mostly zeros":  {func(w float64, r *rand.Rand) float64 { return math.Abs(w) * float64(r.IntN(20)/19) }, 9},
 	"exceptions": {func(w float64, r *rand.Rand) float64 {
 		if odd := []float64{math.Pi, math.MaxFloat64, -5e-324, math.Copysign(0, -1), math.NaN(), math.NaN()}; r.IntN(30) == 0 {
 			return odd[r.IntN(len(odd))]
 		}
 		return math.Round(w) + 500
 	}, 4.5},
+}
+
+// meanNear returns the mean of seven to nine whole readings.
+func meanNear(x float64, r *rand.Rand) float64 {
+	readings := float64(7 + r.IntN(3))
+	return math.Round(readings*x) / readings
 }
 
 func valuesOf(name string, cells int) []float64 {
@@ -83,6 +91,21 @@ func TestANodeLikeItsNeighbourIsNearlyFree(t *testing.T) {
 	alone, all := len(c.Encode(one, testLinks[:1], Grid{})), len(c.Encode(slices.Repeat(one, len(testLinks)), testLinks, Grid{}))
 	if all > 3*alone {
 		t.Errorf("one node takes %d bytes, and twelve copies %d", alone, all)
+	}
+}
+
+func TestSensorsFarApartPredictEachOther(t *testing.T) {
+	const nodes, apart = 120, 10
+	g, _ := generate.Path(nodes)
+	links, one := FindLinks(generate.Adjacency(g), 0), valuesOf("decimals", testRows)
+	values := slices.Repeat([]float64{math.NaN()}, nodes*testRows)
+	for node := 3; node < nodes; node += apart {
+		copy(values[node*testRows:], one)
+	}
+	var writer, reader Coder
+	alone, data := len(writer.Encode(one, links[:1], Grid{})), writer.Encode(values, links, Grid{})
+	if got := make([]float64, len(values)); reader.Decode(got, links, data) != nil || !sameBits(got, values) || len(data) > 3*alone {
+		t.Errorf("one sensor takes %d bytes, and twelve copies %d, or they do not come back", alone, len(data))
 	}
 }
 

@@ -163,5 +163,6 @@ func (c *Coder) tryTable() bool {
 		c.numbers[cell] = ranks[n]
 	}
 	c.scale.table = table
+	c.scale.findFractions()
 	return true
 }

@@ -31,6 +31,17 @@ func (c *Coder) isConstant(node int) bool {
 	return true
 }
 
+// findEmpty finds the nodes without a value, and links the others past them.
+func (c *Coder) findEmpty() {
+	latest := noLinks
+	for node := range c.links {
+		kinds := c.kinds[node*c.rows:][:c.rows]
+		if c.empty[node] = !slices.ContainsFunc(kinds, func(kind uint8) bool { return kind != missing }); !c.empty[node] {
+			latest = c.relink(node, latest)
+		}
+	}
+}
+
 // eachChange visits the changes of a node, each with the past before it.
 func (c *Coder) eachChange(node int, visit func(row int, history past, change int64)) {
 	kinds, numbers := c.kinds[node*c.rows:][:c.rows], c.numbers[node*c.rows:][:c.rows]
@@ -53,10 +64,16 @@ func (c *Coder) fit() {
 	c.fitted = scratch.Sized(c.fitted, len(c.links))
 	samples := slices.Grow(c.samples[:0], 4*samplesToFit)
 	c.samples = samples
-	stride, wait := len(c.kinds)/(6*samplesToFit)+1, 0
+	var filled []int
+	for node, empty := range c.empty {
+		if !empty {
+			filled = append(filled, node)
+		}
+	}
+	stride, wait := len(filled)*c.rows/(6*samplesToFit)+1, 0
 	// Every second node is enough for four weights.
-	for node := 0; node < len(c.links); node += 2 {
-		c.eachChange(node, func(_ int, p past, change int64) {
+	for i := 0; i < len(filled); i += 2 {
+		c.eachChange(filled[i], func(_ int, p past, change int64) {
 			if wait--; wait < 0 {
 				wait = stride - 1
 				samples = append(samples, sample{float64(p.change), float64(p.changeBefore), float64(p.fast), float64(p.slow), target: float64(change)})
@@ -66,7 +83,8 @@ func (c *Coder) fit() {
 	regress(c.own[:], ownBits, samples)
 
 	var alike [linkCount + 1][]int
-	for node, links := range c.links {
+	for _, node := range filled {
+		links := c.links[node]
 		innovations := c.padded(c.innovations, node)
 		clear(innovations)
 		c.eachChange(node, func(row int, p past, change int64) { innovations[row+1] = change - p.predict(&c.own) })

@@ -15,6 +15,8 @@ type Links struct {
 	adjacent uint8            // how many of them are its neighbours
 }
 
+var noLinks = [linkCount]int16{-1, -1, -1, -1}
+
 // MaxWidth is the most nodes in a block.
 const MaxWidth = 4096
 
@@ -34,7 +36,7 @@ func FindLinks(rows *csr.Graph, first int) []Links {
 			}
 		}
 		slices.SortFunc(edges, func(a, b int32) int { return cmp.Or(cmp.Compare(rows.Weight(b), rows.Weight(a)), cmp.Compare(b, a)) })
-		all[node].nodes = [linkCount]int16{-1, -1, -1, -1}
+		all[node].nodes = noLinks
 		found := all[node].nodes[:0]
 		add := func(other int) {
 			if other >= 0 && len(found) < linkCount && !slices.Contains(found, int16(other)) {
@@ -55,4 +57,25 @@ func FindLinks(rows *csr.Graph, first int) []Links {
 		}
 	}
 	return all
+}
+
+// relink replaces a node's empty links by the latest nodes that are not empty, so that
+// sensors far apart still predict each other. It returns the latest with this node.
+func (c *Coder) relink(node int, latest [linkCount]int16) [linkCount]int16 {
+	old, links := c.links[node], Links{nodes: noLinks}
+	found := links.nodes[:0]
+	for i, other := range old.nodes {
+		if other >= 0 && !c.empty[other] {
+			if found = append(found, other); i < int(old.adjacent) {
+				links.adjacent++
+			}
+		}
+	}
+	for _, other := range latest {
+		if other >= 0 && len(found) < linkCount && !slices.Contains(found, other) {
+			found = append(found, other)
+		}
+	}
+	c.links[node] = links
+	return [linkCount]int16{int16(node), latest[0], latest[1], latest[2]}
 }

@@ -15,7 +15,8 @@ type scale struct {
 	decimals     decimals
 	zeros, plain int64 // of a float64's bits, the last are zeros, and those before them plain
 	base, stride int64
-	table        []int64 // ascending
+	table        []int64    // ascending
+	fractions    []fraction // nil, or one for each entry of the table
 }
 
 // mostEntries bounds the table that a damaged block can claim.
@@ -37,18 +38,51 @@ func (s *scale) code(through stream) bool {
 	through.int(&m, &s.base)
 	through.int(&m, &s.stride)
 	through.int(&m, &entries)
-	if uint64(s.decimals.digits) > mostDigits || s.decimals.step < 1 || uint64(s.zeros) > 63 || uint64(s.plain) > uint64(63-s.zeros) || uint64(entries) > mostEntries {
+	if uint64(s.decimals.digits) > mostDigits || s.decimals.step < 1 || s.stride < 1 || uint64(s.zeros) > 63 || uint64(s.plain) > uint64(63-s.zeros) || uint64(entries) > mostEntries {
 		return false
 	}
 	s.decimals, s.table = newDecimals(s.decimals.digits, s.decimals.step), scratch.Sized(s.table, int(entries))
-	var last int64
-	for i := range s.table {
-		gap := s.table[i] - last
-		through.int(&m, &gap)
-		last += gap
-		s.table[i] = last
+	if entries > 0 {
+		s.codeTable(through, &m)
 	}
 	return true
+}
+
+// codeTable codes each entry as a fraction, or else by its gap to the one before.
+func (s *scale) codeTable(through stream, gaps *entropy.Model) {
+	denominators, numerators := entropy.Expecting(4, 1), entropy.Expecting(1, 1)
+	hasFractions := s.fractions != nil
+	through.bool(new(entropy.Flag), &hasFractions)
+	var last int64
+	for i := range s.table {
+		var f fraction
+		if through.encoder != nil && hasFractions {
+			f = s.fractions[i]
+		}
+		if hasFractions {
+			through.int(&denominators, &f.denominator)
+		}
+		if f.denominator > 0 {
+			guess := s.numeratorAfter(last, f.denominator)
+			miss := f.numerator - guess
+			through.int(&numerators, &miss)
+			last = s.entryOf(fraction{guess + miss, f.denominator})
+		} else {
+			gap := s.table[i] - last
+			through.int(gaps, &gap)
+			last += gap
+		}
+		s.table[i] = last
+	}
+}
+
+// value returns what a number stands for, once it has been looked up in any table.
+func (s *scale) value(n int64, plain uint64) float64 {
+	if n = s.base + s.stride*n; !s.binary {
+		return s.decimals.point(n)
+	}
+	bits := uint64(ordered(n, s.zeros+s.plain))<<s.plain | plain&(1<<s.plain-1)
+	return math.Float64frombits(bits << s.zeros)
 }
 
 // ordered turns the leading bits of a float64, with their sign extended, into a
@@ -73,15 +107,11 @@ func (c *Coder) toValues(values []float64) bool {
 				}
 				n = s.table[n]
 			}
-			if n = s.base + s.stride*n; !s.binary {
-				values[cell] = s.decimals.point(n)
+			if !s.binary { // the usual case, without a call
+				values[cell] = s.decimals.point(s.base + s.stride*n)
 				continue
 			}
-			bits := uint64(ordered(n, s.zeros+s.plain)) << s.plain
-			if s.plain > 0 {
-				bits |= c.bits[cell]
-			}
-			value = math.Float64frombits(bits << s.zeros)
+			value = s.value(n, c.bits[cell])
 		}
 		if values[cell] = value; !(math.Abs(value) <= math.MaxFloat64) {
 			return false

@@ -15,7 +15,7 @@ import (
 const (
 	fractionBits = 8 // of predictions, innovations and sizes
 	ownBits      = 6 // the first stage's weights are in 64ths
-	linkBits     = 4 // the second's in 16ths
+	linkBits     = 5 // the second's in 32nds
 
 	largestMiss = 1 << 32 // as a context counts it
 	sizeClasses = 76
@@ -48,6 +48,7 @@ type contexts struct {
 	weight                   entropy.Model
 	weights                  [linkCount + 1]linkWeights // the last of a node with so many adjacent links
 	newWeights, constant     entropy.Flag
+	isEmpty                  entropy.Flag
 	anyGap                   [2]entropy.Flag
 	gap                      [3][3]entropy.Flag
 	odd                      [3]entropy.Flag
@@ -137,7 +138,7 @@ func (c *Coder) consultLinks(node int, w *linkWeights) {
 	for row := range c.fromLinks {
 		c.fromLinks[row] = w[0]*p[row+1] + w[1]*q[row+1] + w[2]*r[row+1] + w[3]*s[row+1] + w[4]*(p[row]+q[row]) + w[5]*(p[row+2]+q[row+2])
 	}
-	if p, q, _, _ = c.ofLinks(c.misses, node); node == 1 {
+	if p, q, _, _ = c.ofLinks(c.misses, node); c.links[node].nodes[1] < 0 {
 		q = p
 	}
 	for row := range c.nearby {
@@ -154,6 +155,7 @@ func (c *Coder) changesAfter(first, node int, ofLast int64) {
 		history         past
 		innovation      int64
 		last            = numbers[first]
+		unlinked        = c.links[node].nodes[0] < 0
 		recent, settled = c.settledSize, c.settledSize
 	)
 	for row := first + 1; row < len(kinds); row++ {
@@ -161,7 +163,7 @@ func (c *Coder) changesAfter(first, node int, ofLast int64) {
 			continue
 		}
 		own, around := history.predict(&c.own), nearby[row]
-		if node == 0 {
+		if unlinked {
 			around = 5 * recent
 		}
 		model := &c.miss[sizeClass((7*recent+4*settled+around)>>4)]

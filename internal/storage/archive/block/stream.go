@@ -25,6 +25,8 @@ func (s stream) bool(f *entropy.Flag, v *bool) {
 	}
 }
 
+func (s stream) overrun() bool { return s.decoder != nil && s.decoder.Overrun() }
+
 // bitsOrLast codes a flag if v equals last, and else also its n bits.
 func (s stream) bitsOrLast(f *entropy.Flag, v, last *uint64, n int) {
 	same := *v == *last
