@@ -2,11 +2,14 @@ package compat
 
 import (
 	"fmt"
+	"go/importer"
+	"go/token"
 	"go/types"
+	"io"
+	"os"
+	"slices"
 	"strings"
 	"testing"
-
-	"golang.org/x/tools/go/packages"
 
 	"github.com/piecewise-graph/piecewise/internal/testing/fixture"
 )
@@ -72,19 +75,29 @@ func entriesOf(object types.Object) []string {
 	return []string{"var " + object.Name() + " " + spell(object.Type())}
 }
 
+// publicPackages reads their types from what the compiler has written.
+func publicPackages(t *testing.T) (packages []*types.Package) {
+	paths := strings.Fields(goList(t, "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`, module+"..."))
+	paths = slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "/internal/") })
+	files := map[string]string{}
+	for line := range strings.Lines(goList(t, append([]string{"-export", "-f", "{{.ImportPath}} {{.Export}}"}, paths...)...)) {
+		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
+		files[path] = file
+	}
+	compiled := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(files[path]) })
+	for _, path := range paths {
+		packages = append(packages, fixture.Must(compiled.Import(path)))
+	}
+	return packages
+}
+
 func TestExportedAPI(t *testing.T) {
 	var entries []string
-	for _, p := range fixture.Must(packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, module+"...")) {
-		if len(p.Errors) > 0 {
-			t.Fatal(p.Errors)
-		}
-		if p.Name == "main" || strings.Contains(p.PkgPath, "/internal/") {
-			continue
-		}
-		for _, name := range p.Types.Scope().Names() {
-			if object := p.Types.Scope().Lookup(name); object.Exported() {
+	for _, p := range publicPackages(t) {
+		for _, name := range p.Scope().Names() {
+			if object := p.Scope().Lookup(name); object.Exported() {
 				for _, entry := range entriesOf(object) {
-					entries = append(entries, strings.TrimPrefix(p.PkgPath, module)+": "+entry)
+					entries = append(entries, strings.TrimPrefix(p.Path(), module)+": "+entry)
 				}
 			}
 		}
