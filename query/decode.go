@@ -64,6 +64,13 @@ func Decode(ctx context.Context, ix *store.Index, code *Code, options DecodeOpti
 	if err != nil {
 		return nil, err
 	}
+	if len(positions) == r.tree.Len() {
+		nodes, err := r.PieceNodes(r.tree.Root())
+		if err != nil {
+			return nil, err
+		}
+		return &DecodeResult{store.Nodes(nodes), r.tree.ToNodeOrder(values), r.stats()}, nil
+	}
 	nodes, err := r.NodesAt(positions)
 	if err != nil {
 		return nil, err

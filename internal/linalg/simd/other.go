@@ -25,3 +25,11 @@ func AddConstant(x []float64, constant float64) { addConstantPortable(x, constan
 
 // RunningMoments sets before[g] to the moments of the first g whole groups of x.
 func RunningMoments(before []Moments, x []float64) { runningMomentsPortable(before, x) }
+
+// RoundShorts sets dst to the nearest integers of scale times x. Where one does not fit
+// an int16, the result is arbitrary.
+func RoundShorts(dst []int16, x []float64, scale float64) { roundShortsPortable(dst, x, scale) }
+
+// DotShorts sets each of dots to the product of x with the next row of its length. The
+// products must fit an int32.
+func DotShorts(dots []int32, rows, x []int16) { dotShortsPortable(dots, rows, x) }

@@ -9,6 +9,10 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
 )
 
+// Stored atoms are unit vectors only to about 1e-3, and a difference of running sums
+// is only as precise as their total.
+const normSlack, sumSlack = 1.01, 1e-12
+
 // drift bounds the correlations of a piece's atoms without computing them again. If
 // the residual r moves by Δ, then for a unit vector a on the piece
 //
@@ -18,7 +22,7 @@ import (
 // but that piece's ancestors and descendants stay tight.
 type drift struct {
 	step     int            // counts the calls of measure
-	previous []float64      // the residual at the last of them
+	previous []float64      // the residual at the last of them, and then zeros for a vector's lanes
 	moved    []simd.Moments // the running moments of Δ, at every groupLen values
 	bounds   []bound        // by split
 }
@@ -30,7 +34,7 @@ type bound struct {
 }
 
 func newDrift(nodes int) *drift {
-	groups := (nodes + groupLen - 1) / groupLen
+	groups := (nodes + simd.ShortLanes + groupLen - 1) / groupLen
 	return &drift{
 		step:     1, // so that no bound of step 0 passes for that of the step before
 		previous: make([]float64, groups*groupLen), moved: make([]simd.Moments, groups+1), bounds: make([]bound, nodes),
@@ -61,9 +65,6 @@ func (d *drift) record(p hierarchy.Piece, correlation float64) {
 // advance carries a piece's bound into this step and returns it. It is infinite if
 // the piece had none in the step before.
 func (d *drift) advance(p hierarchy.Piece) float64 {
-	// Stored atoms are unit vectors only to about 1e-3, and a difference of running sums
-	// is only as precise as their total.
-	const normSlack, sumSlack = 1.01, 1e-12
 	b := &d.bounds[p.Split()]
 	if b.step != d.step-1 {
 		return math.Inf(1)

@@ -70,7 +70,7 @@ func newPursuit(d *dictionary, x *index.Signal) (*pursuit, error) {
 		energy:  r.energy(),
 	}
 	if d.tree.Len() <= exactNodes && d.bandwidth > 1 {
-		p.drift = newDrift(d.tree.Len())
+		p.drift, p.rough = newDrift(d.tree.Len()), newRough(d.tree)
 	}
 	return p, err
 }

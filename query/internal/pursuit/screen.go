@@ -2,7 +2,6 @@ package pursuit
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/linalg/simd"
@@ -57,6 +56,7 @@ type screen struct {
 	residual *residual
 	taken    map[atomKey]bool
 	drift    *drift // nil above exactNodes
+	rough    rough  // used with drift
 	// gainRatios holds, by piece, the best gain divided by the coarse energy when its
 	// atoms were last read.
 	gainRatios map[int]float64
@@ -114,7 +114,7 @@ func (s *screen) visit(p hierarchy.Piece, m simd.Moments) error {
 	// Smooth atoms are orthogonal to the constant one, so its gain comes off their
 	// bound. That does not hold if values are missing.
 	if bound := m.Energy - constant*s.complete(p); bound > s.cutoff && s.tree.Modes(p, s.bandwidth) > 1 {
-		if err := s.visitSmooth(p, constant); err != nil {
+		if err := s.visitSmooth(p, m.Energy, constant); err != nil {
 			return err
 		}
 	}
@@ -146,14 +146,14 @@ func (s *screen) coverage(p hierarchy.Piece) float64 {
 	return max(s.residual.observed(p), 1) / float64(p.Size())
 }
 
-func (s *screen) visitSmooth(p hierarchy.Piece, constant float64) error {
+func (s *screen) visitSmooth(p hierarchy.Piece, energy, constant float64) error {
 	switch {
 	case s.drift != nil:
 		if most := s.drift.advance(p); most*most/s.coverage(p) <= s.cutoff {
 			return nil
 		}
-		best, err := s.correlate(p)
-		s.drift.record(p, (1+tieTolerance)*math.Sqrt(best*s.coverage(p)))
+		most, err := s.correlateRoughly(p, energy)
+		s.drift.record(p, (1+tieTolerance)*most)
 		return err
 	case p.Size() > index.SketchedNodes:
 		return s.estimateFromSketch(p)

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
 // An atom counts as linearly dependent if less than dependentShare of its energy
@@ -24,6 +26,7 @@ type support struct {
 	factorization
 	spare factorization // the memory in which add tries the next one
 	terms []scaledAtom
+	steps []float64
 }
 
 // factorization holds the members in preorder, and the memory of their rows.
@@ -66,7 +69,7 @@ func (s *support) add(picks []candidate) bool {
 // fillRows sets each member's row to its inner products with its ancestors.
 func (f *factorization) fillRows(observed *mask) {
 	f.ancestors, f.rows = f.ancestors[:0], f.rows[:0]
-	var ancestors []int
+	ancestors := make([]int, 0, 64)
 	for i := range f.members {
 		m := &f.members[i]
 		for len(ancestors) > 0 && !f.members[ancestors[len(ancestors)-1]].piece.Contains(m.piece) {
@@ -85,7 +88,7 @@ func (f *factorization) fillRows(observed *mask) {
 // extendProducts returns a member's inner products with its ancestors. It computes
 // only those in which one of the two has just been added.
 func (f *factorization) extendProducts(m *member, ancestors []int, observed *mask) []float64 {
-	unknown := make([]*atom, 0, len(ancestors)-len(m.products))
+	unknown := make([]*atom, 0, 64)
 	for _, j := range ancestors {
 		if m.added || f.members[j].added {
 			unknown = append(unknown, f.members[j].atom)
@@ -123,8 +126,10 @@ func (f *factorization) factor() bool {
 // solve updates the coefficients so that the residual is orthogonal to every member,
 // and returns the energy that this removes from the residual.
 func (s *support) solve() (gain float64) {
-	steps := make([]float64, len(s.members))
-	for i, m := range slices.Backward(s.members) {
+	s.steps = scratch.Zeroed(s.steps, len(s.members))
+	steps := s.steps
+	for i := len(steps) - 1; i >= 0; i-- {
+		m := &s.members[i]
 		own := len(m.ancestors) - 1
 		left := steps[i] + m.correlation
 		for depth, j := range m.ancestors[:own] {

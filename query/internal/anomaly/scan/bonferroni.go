@@ -2,11 +2,9 @@ package scan
 
 import (
 	"math"
-	"runtime"
-	"sync"
-	"weak"
 
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
+	"github.com/piecewise-graph/piecewise/query/internal/memo"
 )
 
 // classCounts holds the number of pieces in each size class, not counting the root.
@@ -14,27 +12,22 @@ type classCounts [classes]float64
 
 // classCountCache saves later queries a pass over the tree, which would be most of the
 // cost of a sparse one.
-var classCountCache sync.Map // from weak.Pointer[hierarchy.Tree] to classCounts
+var classCountCache memo.Map[hierarchy.Tree, classCounts]
 
 func classCountsOf(t *hierarchy.Tree) classCounts {
-	key := weak.Make(t)
-	if known, ok := classCountCache.Load(key); ok {
-		return known.(classCounts)
-	}
-	var counts [classes]int
-	counts[0] = t.Len()
-	for _, s := range t.Splits() {
-		counts[classOf(int(s.Hi-s.Lo))]++
-	}
-	counts[classOf(t.Len())]--
-	var c classCounts
-	for class, count := range counts {
-		c[class] = float64(count)
-	}
-	if _, raced := classCountCache.LoadOrStore(key, c); !raced {
-		runtime.AddCleanup(t, func(key weak.Pointer[hierarchy.Tree]) { classCountCache.Delete(key) }, key)
-	}
-	return c
+	return *classCountCache.Get(t, func() *classCounts {
+		var counts [classes]int
+		counts[0] = t.Len()
+		for _, s := range t.Splits() {
+			counts[classOf(int(s.Hi-s.Lo))]++
+		}
+		counts[classOf(t.Len())]--
+		c := new(classCounts)
+		for class, count := range counts {
+			c[class] = float64(count)
+		}
+		return c
+	})
 }
 
 // bonferroni is a weighted Bonferroni correction, which rejects a set of weight w if

@@ -1,12 +1,11 @@
 package scan
 
 import (
-	"runtime"
 	"slices"
 	"sync"
-	"weak"
 
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
+	"github.com/piecewise-graph/piecewise/query/internal/memo"
 )
 
 // shared is what all searches over one set of windows have in common.
@@ -16,22 +15,16 @@ type shared struct {
 	nulls   nullCache
 }
 
-var sharedByWindows sync.Map // from weak.Pointer[window.Set] to *shared
+var sharedByWindows memo.Map[window.Set, shared]
 
 func sharedOf(set *window.Set) *shared {
-	key := weak.Make(set)
-	if known, ok := sharedByWindows.Load(key); ok {
-		return known.(*shared)
-	}
-	s := new(shared)
-	for w := range set.Len() {
-		s.counts[set.Class(w)]++
-	}
-	known, raced := sharedByWindows.LoadOrStore(key, s)
-	if !raced {
-		runtime.AddCleanup(set, func(key weak.Pointer[window.Set]) { sharedByWindows.Delete(key) }, key)
-	}
-	return known.(*shared)
+	return sharedByWindows.Get(set, func() *shared {
+		s := new(shared)
+		for w := range set.Len() {
+			s.counts[set.Class(w)]++
+		}
+		return s
+	})
 }
 
 // windowSums holds a signal's weighted sum over every window.

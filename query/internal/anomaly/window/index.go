@@ -2,13 +2,11 @@ package window
 
 import (
 	"math"
-	"runtime"
-	"sync"
-	"weak"
 
 	"github.com/piecewise-graph/piecewise/internal/geo/kdtree"
 	"github.com/piecewise-graph/piecewise/internal/storage/index"
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
+	"github.com/piecewise-graph/piecewise/query/internal/memo"
 )
 
 // CellSize returns the size of the finest cells that Of uses: single nodes in a graph
@@ -26,7 +24,7 @@ type cached struct {
 	set      *Set
 }
 
-var cache sync.Map // from weak.Pointer[hierarchy.Tree] to *cached
+var cache memo.Map[hierarchy.Tree, cached]
 
 // Of returns the windows of an index. They are built once, and kept as long as its tree.
 func Of(r *index.Reader) (*Set, error) {
@@ -34,12 +32,7 @@ func Of(r *index.Reader) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	key := weak.Make(t)
-	entry, known := cache.LoadOrStore(key, &cached{building: make(chan struct{}, 1)})
-	if !known {
-		runtime.AddCleanup(t, func(key weak.Pointer[hierarchy.Tree]) { cache.Delete(key) }, key)
-	}
-	c := entry.(*cached)
+	c := cache.Get(t, func() *cached { return &cached{building: make(chan struct{}, 1)} })
 	select {
 	case c.building <- struct{}{}:
 		defer func() { <-c.building }()
