@@ -130,7 +130,7 @@ func (r *Reader) Next() bool {
 		r.Line = r.cursor.Line
 		r.Cells = r.split(r.Cells[:0], line)
 		misfit := len(r.Cells) < r.Needed || len(r.Cells) > r.Width && r.Cells[r.Width] != ""
-		if (misfit || r.cursor.Left() < footerBytes) && r.err == nil && r.skipFooter(blank) {
+		if (misfit || r.cursor.EndsWithin(footerBytes)) && r.err == nil && r.skipFooter(blank) {
 			continue
 		}
 		if len(r.Cells) == r.Width && r.Cells[0] != "" {
@@ -144,32 +144,41 @@ func (r *Reader) Next() bool {
 	return false
 }
 
-// nextPlain takes a full row without quotes or padding in one pass over its
-// bytes. For any other row it consumes nothing.
+// nextPlain takes a full row without quotes or padding in one pass over
+// its bytes. For any other row, and one that could open a footer, it consumes nothing.
 func (r *Reader) nextPlain() bool {
 	rest, delimiter := r.cursor.Buffered(), r.delimiter
 	if rest == "" || rest[0] == delimiter || mayBeComment[rest[0]] || delimiter == spaces || delimiter == undivided || cap(r.Cells) < r.Width {
 		return false
 	}
-	cells, count, start := r.Cells[:r.Width], 0, 0
+	cells, count, start, mayBeProse := r.Cells[:r.Width], 0, 0, false
 	for i := range len(rest) {
 		c := rest[i]
 		if isPlain(c) && c != delimiter {
 			continue
 		}
-		if c != delimiter && c != '\n' || count == len(cells) {
+		if c == ' ' && i > start && i+1 < len(rest) && rest[i+1]-'0' <= 9 && rest[start]-'0' <= 9 { // as in a date and time
+			mayBeProse = true
+			continue
+		}
+		if count == len(cells) {
 			return false
 		}
-		cells[count], count, start = rest[start:i], count+1, i+1
-		if c == '\n' {
-			if count < len(cells) || cells[0] == "" || len(rest)-start < footerBytes && IsTotal(cells[0]) {
-				return false
-			}
-			r.cursor.Skip(start)
-			r.cursor.Line++
-			r.Row = Row{r.cursor.Line, cells}
-			return true
+		if cells[count], count, start = rest[start:i], count+1, i+1; c == delimiter {
+			continue
 		}
+		if strings.HasPrefix(rest[i:], "\r\n") {
+			start, mayBeProse = i+2, true
+		} else if c != '\n' {
+			return false
+		}
+		if count < len(cells) || cells[0] == "" || len(rest)-start < footerBytes && (mayBeProse || IsTotal(cells[0])) {
+			return false
+		}
+		r.cursor.Skip(start)
+		r.cursor.Line++
+		r.Row = Row{r.cursor.Line, cells}
+		return true
 	}
 	return false
 }

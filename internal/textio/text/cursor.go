@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/piecewise-graph/piecewise/internal/limits"
@@ -72,8 +73,17 @@ func (c *Cursor) Buffered() string {
 	return c.chunk.text[c.offset:]
 }
 
-// Left returns how many bytes are at hand. Near the end of the text they are few.
-func (c *Cursor) Left() int { return len(c.chunk.text) - c.offset }
+// EndsWithin reports whether fewer than n bytes are left. Of a text that is still
+// being written, it counts only what has arrived.
+func (c *Cursor) EndsWithin(n int) bool {
+	left := len(c.chunk.text) - c.offset
+	if left >= n {
+		return false
+	}
+	ahead := *c
+	ahead.offset, ahead.horizon = len(c.chunk.text), math.MaxInt64
+	return left+len(ahead.Rest()) < n
+}
 
 // Read implements [io.Reader]. It does not count lines.
 func (c *Cursor) Read(p []byte) (int, error) {
