@@ -11,6 +11,7 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/internal/storage/record"
 	"github.com/piecewise-graph/piecewise/internal/textio/timestamp"
+	"github.com/piecewise-graph/piecewise/query/internal/anomaly/incident"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/scan"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/seasonal"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
@@ -21,7 +22,8 @@ import (
 type timedBaseline struct {
 	snapshots int
 	cycles    []string
-	offset    *int // from UTC of the last time, in seconds; nil if it has none
+	offset    *int             // from UTC of the last time, in seconds; nil if it has none
+	last      *incident.Moment // the history's; nil if the file does not say
 	usual     *seasonal.Model
 	monitor   []byte // the record of a monitor's state, less its model, which is usual
 	// past is nil if snapshots are better judged without their times.
@@ -119,6 +121,9 @@ func (l *cycleLearner) finish() (timed *timedBaseline, err error) {
 	if last := l.Last(); timestamp.HasZone(last) {
 		_, offset := last.Zone()
 		timed.offset = &offset
+	}
+	if times := l.detector.Times; len(times) > 0 {
+		timed.last = new(times[0])
 	}
 	if timed.past != nil {
 		timed.cycles = l.test.Shown()

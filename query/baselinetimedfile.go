@@ -15,11 +15,12 @@ import (
 
 // timedFields is the key "timed" of a baseline file.
 type timedFields struct {
-	Snapshots int             `msgpack:"snapshots"`
-	Cycles    []string        `msgpack:"cycles"`
-	Offset    *int            `msgpack:"offset"`
-	Usual     *seasonal.Model `msgpack:"usual"`
-	Monitor   []byte          `msgpack:"monitor"`
+	Snapshots int              `msgpack:"snapshots"`
+	Cycles    []string         `msgpack:"cycles"`
+	Offset    *int             `msgpack:"offset"`
+	Last      *incident.Moment `msgpack:"last,omitempty"`
+	Usual     *seasonal.Model  `msgpack:"usual"`
+	Monitor   []byte           `msgpack:"monitor"`
 
 	// These are as in baselineFields, or all empty.
 	Spreads       []byte `msgpack:"spreads,omitempty"`
@@ -52,7 +53,7 @@ func (b *timedBaseline) fields() *timedFields {
 	if b == nil {
 		return nil
 	}
-	f := &timedFields{Snapshots: b.snapshots, Cycles: b.cycles, Offset: b.offset, Usual: b.usual, Monitor: b.monitor}
+	f := &timedFields{Snapshots: b.snapshots, Cycles: b.cycles, Offset: b.offset, Last: b.last, Usual: b.usual, Monitor: b.monitor}
 	if p := b.past; p != nil {
 		f.Spreads, f.WindowSpreads = p.Spreads, p.WindowSpreads
 		f.Peaks, f.WindowPeaks, f.Levels = floatBytes(p.Peaks), floatBytes(p.WindowPeaks), floatBytes(p.Levels)
@@ -64,7 +65,7 @@ func (f *timedFields) baseline(windowDigest uint64) *timedBaseline {
 	if f == nil {
 		return nil
 	}
-	b := &timedBaseline{snapshots: f.Snapshots, cycles: f.Cycles, offset: f.Offset, usual: f.Usual, monitor: f.Monitor}
+	b := &timedBaseline{snapshots: f.Snapshots, cycles: f.Cycles, offset: f.Offset, last: f.Last, usual: f.Usual, monitor: f.Monitor}
 	if len(f.Levels) >= 4 {
 		b.past = &scan.Past{
 			Profile: &scan.Profile{Counted: f.Usual.Counts, Spreads: f.Spreads, WindowSpreads: f.WindowSpreads}, WindowDigest: windowDigest,

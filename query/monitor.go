@@ -27,7 +27,8 @@ type MonitorOptions struct {
 	// shares out events by it, until a node's own history says more.
 	Expected *store.Signal
 	// Baseline starts a new monitor warm, from what [LearnTimedBaseline] learned. The
-	// stream may begin at any time. It excludes Expected, and is not changed.
+	// stream may begin at any time. If it repeats some of the baseline's history, the monitor
+	// starts from the baseline again after that. It excludes Expected, and is not changed.
 	Baseline *Baseline
 }
 
@@ -42,6 +43,7 @@ type Monitor struct {
 	detector    *incident.Detector
 	order       []int32 // the node at each position
 	values      []float64
+	baseline    *Baseline // until the stream is past its history
 }
 
 // MonitorUpdate is what one snapshot brought.
@@ -122,7 +124,7 @@ func (r *run) startMonitor(ix *store.Index, state *incident.State, options Monit
 	}
 	watch := [2]bool{incident.High: options.Direction != Low, incident.Low: options.Direction != High}
 	detector := incident.New(space, state, incident.Options{Recurrence: options.Recurrence, Watch: watch})
-	return &Monitor{ix, r.Header().Fingerprint, detector, r.tree.Order(), make([]float64, r.tree.Len())}, nil
+	return &Monitor{ix, r.Header().Fingerprint, detector, r.tree.Order(), make([]float64, r.tree.Len()), options.Baseline}, nil
 }
 
 func modelOf(state *incident.State) Model {
@@ -147,12 +149,16 @@ func (m *Monitor) Observe(ctx context.Context, t time.Time, x *store.Signal) (*M
 	if err := m.load(r, x); err != nil {
 		return nil, err
 	}
+	cutShort, err := m.leaveHistory(r, t)
+	if err != nil {
+		return nil, err
+	}
 	events := m.detector.Observe(t, m.values)
 	update := &MonitorUpdate{Judged: events.Judged}
 	if update.Opened, err = r.describeIncidents(events.Opened, false); err != nil {
 		return nil, err
 	}
-	if update.Closed, err = r.describeIncidents(events.Closed, true); err != nil {
+	if update.Closed, err = r.describeIncidents(append(cutShort, events.Closed...), true); err != nil {
 		return nil, err
 	}
 	if update.Stuck, err = r.someNodes(events.Stuck); err != nil {
@@ -190,7 +196,7 @@ func (m *Monitor) load(r *run, signal *store.Signal) error {
 	if err := r.Check(x); err != nil {
 		return invalid(err)
 	}
-	if m.detector.State.Model.Counts {
+	if m.detector.Model.Counts {
 		if err := r.checkEvents(x); err != nil {
 			return err
 		}

@@ -33,8 +33,8 @@ func (m *Monitor) MarshalBinary() ([]byte, error) {
 
 // RestoreMonitor returns a monitor that goes on where a saved one stopped. With the
 // same options it says exactly what that would have said. Recurrence and Direction
-// may change; Expected and Baseline are not used. Errors about the data wrap [codec.ErrCorrupt] or
-// [codec.ErrNewerFormat].
+// may change, and Expected is not used. Baseline must be the one that the saved monitor had.
+// Errors about the data wrap [codec.ErrCorrupt] or [codec.ErrNewerFormat].
 func RestoreMonitor(ctx context.Context, ix *store.Index, data []byte, options MonitorOptions) (*Monitor, error) {
 	var f monitorFields
 	if err := record.Monitor1.Unmarshal(data, &f); err != nil {

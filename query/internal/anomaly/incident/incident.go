@@ -102,6 +102,9 @@ func New(space *Space, state *State, options Options) *Detector {
 	return &Detector{State: state, scanner: scanner{Space: space}, options: options, values: make([]float64, n), held: make([]bool, n)}
 }
 
+// With returns a detector with the same space and options, and another state.
+func (d *Detector) With(state *State) *Detector { return New(d.Space, state, d.options) }
+
 // Observe takes a snapshot that is later than the last: a value for each
 // position, NaN where missing.
 func (d *Detector) Observe(t time.Time, values []float64) (events Events) {
