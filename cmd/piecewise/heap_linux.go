@@ -33,16 +33,18 @@ func expectHeap(bytes int) {
 // addressSpace returns how many more bytes the process may map, if ulimit -v or
 // -d sets a limit. Go ends a program that passes it, with no error to catch.
 func addressSpace() (room int64, limited bool) {
-	var sizes [6]int64 // in pages; the first is all that is mapped, and the last the data
-	if status, err := os.ReadFile("/proc/self/statm"); err == nil {
-		_, _ = fmt.Sscan(string(status), &sizes[0], &sizes[1], &sizes[2], &sizes[3], &sizes[4], &sizes[5]) // zeros overstate the room
-	}
 	room = math.MaxInt64
-	for resource, pages := range map[int]int64{unix.RLIMIT_AS: sizes[0], unix.RLIMIT_DATA: sizes[5]} {
+	// The first of a process's sizes is all that is mapped, and the sixth its data.
+	for field, resource := range map[int]int{0: unix.RLIMIT_AS, 5: unix.RLIMIT_DATA} {
 		var limit unix.Rlimit
-		if unix.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64 {
-			room, limited = min(room, int64(limit.Cur)-pages*int64(os.Getpagesize())), true
+		if unix.Getrlimit(resource, &limit) != nil || limit.Cur >= math.MaxInt64 {
+			continue
 		}
+		var pages [6]int64
+		if status, err := os.ReadFile("/proc/self/statm"); err == nil {
+			_, _ = fmt.Sscan(string(status), &pages[0], &pages[1], &pages[2], &pages[3], &pages[4], &pages[5]) // zeros overstate the room
+		}
+		room, limited = min(room, int64(limit.Cur)-pages[field]*int64(os.Getpagesize())), true
 	}
 	return room, limited
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/piecewise-graph/piecewise/codec/signalfile"
+	"github.com/piecewise-graph/piecewise/internal/frontend/maps"
 	"github.com/piecewise-graph/piecewise/internal/frontend/report"
 	"github.com/piecewise-graph/piecewise/internal/render/canvas"
 	"github.com/piecewise-graph/piecewise/internal/textio/cell"
@@ -41,7 +42,7 @@ func (in *input) nodeName(id string) string {
 func (in *input) someNodes(nodes store.Nodes) string {
 	const shown = 3
 	var listed []string
-	for _, node := range nodes.Numbers()[:min(shown, nodes.Len())] {
+	for _, node := range maps.FirstNodes(nodes, shown) {
 		listed = append(listed, in.nodeName(in.ids.ID(node)))
 	}
 	if nodes.Len() > shown {

@@ -15,7 +15,8 @@ func check(t *testing.T, table *Table, ids []string) {
 	}
 	absent := []string{"", "07", "+7", "7.0", "999999999", "x"}
 	all := slices.Concat(ids, absent)
-	nodes := make([]int32, len(all))
+	nodes := slices.Repeat([]int32{-1}, len(all))
+	nodes[3] = 21 // the number of that id, which the caller may know
 	table.LookupAll(all, nodes)
 	for i, id := range all {
 		if node, ok := table.Lookup(id); ok != (i < len(ids)) || node != int(nodes[i]) {

@@ -45,27 +45,25 @@ func (t *Table) Lookup(id string) (node int, ok bool) {
 	return node, node >= 0
 }
 
-// LookupAll sets the node of each id, or -1. It reads the slots in a loop of its
-// own, where their cache misses overlap.
+// LookupAll sets the node of each id, or -1. Until then nodes holds the number that
+// each id is the plain spelling of, or -1 if the caller does not know of one.
 func (t *Table) LookupAll(ids []string, nodes []int32) {
 	nodes = nodes[:len(ids)]
 	if t.textual {
 		t.lookupTexts(ids, nodes)
 		return
 	}
-	for i, id := range ids {
-		number, plain := plainInteger(id)
-		if nodes[i] = int32(number); !plain {
-			nodes[i] = -1
-		}
-	}
 	for i, number := range nodes {
-		if nodes[i] = -1; uint(number) < uint(len(t.slots)) {
+		if uint(number) < uint(len(t.slots)) {
 			nodes[i] = t.slots[number] - 1
+		} else {
+			node, _ := t.Lookup(ids[i])
+			nodes[i] = int32(node)
 		}
 	}
 }
 
+// lookupTexts reads the slots in a loop of its own, where their cache misses overlap.
 func (t *Table) lookupTexts(ids []string, nodes []int32) {
 	mask := uint64(len(t.slots) - 1)
 	for i, id := range ids {

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"math"
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/nodeid"
@@ -61,6 +62,20 @@ func (n Nodes) Numbers() []int {
 		}
 	}
 	return numbers
+}
+
+// Lowest returns the first few of Numbers, at least one, without listing the rest.
+func (n Nodes) Lowest(count int) []int {
+	lowest, bound := make([]int, 0, count+1), math.MaxInt
+	for _, node := range n.nodes {
+		if int(node) < bound {
+			place, _ := slices.BinarySearch(lowest, int(node))
+			if lowest = slices.Insert(lowest, place, int(node)); len(lowest) >= count {
+				lowest, bound = lowest[:count], lowest[count-1]
+			}
+		}
+	}
+	return lowest
 }
 
 // IDs returns the nodes' ids, in node order.

@@ -46,8 +46,8 @@ func (m *Matcher) Exact(id string) (node int, ok bool) {
 	return m.Nodes.Lookup(id)
 }
 
-// ExactAll returns a function that does what Exact does for many ids, with -1 for
-// none, and that is safe for concurrent use. It is nil if the nodes do not allow that.
+// ExactAll returns a function that does what Exact does for many ids, in the manner of
+// [nodeid.Table.LookupAll], and is safe for concurrent use. It is nil if the nodes do not allow that.
 func (m *Matcher) ExactAll() func(ids []string, nodes []int32) {
 	labelled, _ := m.Nodes.(Labelled)
 	if labelled.Table == nil || m.byLabel != nil {

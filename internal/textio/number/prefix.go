@@ -40,8 +40,12 @@ func Prefix(s string, mark byte) (value float64, length int, marked bool) {
 	return withSign(float64(int64(mantissa))/powersOfTen[some+more], sign), length + 1 + some + more, true
 }
 
-// LeadingDigits counts the digits that start s, up to 8.
-func LeadingDigits(s string) int { return countDigits(load(s)) }
+// LeadingDigits counts the digits that start s, up to 8, and returns their number.
+func LeadingDigits(s string) (value int32, length int) {
+	word := load(s)
+	length = countDigits(word)
+	return int32(convert(word, length)), length
+}
 
 func withSign(value float64, sign uint64) float64 {
 	return math.Float64frombits(math.Float64bits(value) | sign<<63)

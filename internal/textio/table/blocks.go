@@ -31,7 +31,8 @@ type Blocks struct {
 }
 
 // Blocks starts to read a column of keys and columns of numbers in blocks. Unless
-// it is nil, find is called with the keys, by several goroutines at once.
+// it is nil, find is called with the keys, by several goroutines at once. Its second
+// argument starts out as the number that each key spells, or -1 where that is not known.
 func (r *Reader) Blocks(key int, columns []int, find func(keys []string, found []int32)) *Blocks {
 	b := &Blocks{reader: r, columns: columns}
 	if r.cursor == nil || r.forked || strings.IndexByte("\n-.", r.delimiter) >= 0 { // one column, or a delimiter that numbers have

@@ -26,6 +26,9 @@ func transcript(t *testing.T, content string, options table.Options, useBlocks b
 	}
 	blocks := rows.Blocks(0, []int{3, 1}, func(keys []string, found []int32) {
 		for i, key := range keys {
+			if found[i] >= 0 && strconv.Itoa(int(found[i])) != key {
+				t.Errorf("the key %q is given as the number %d", key, found[i])
+			}
 			found[i] = int32(len(key))
 		}
 	})
@@ -68,7 +71,7 @@ func TestBlocksReadAsRowsDo(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	oddCells := []string{
 		`""`, "NA", "nan", "-", "-0", "+3", ".5", "5.", "1e-7", "1e999", "12345678.5", `"7"`, "a b", "Zürich", "(a)", "x(", "#N/A",
-		`"1,234"`, "1.234", "0.1234567890123456789", `"a""b"`, `"a"b`, "\"x\n1,2,3,4\n1;2;3;4\ny\"", "Total", "'=1", `" 7"`,
+		`"1,234"`, "1.234", "0.1234567890123456789", `"a""b"`, `"a"b`, "\"x\n1,2,3,4\n1;2;3;4\ny\"", "Total", "007", "'=1", `" 7"`,
 	}
 	for _, dialect := range []struct{ delimiter, mark, ending string }{{",", ".", "\n"}, {";", ",", "\r\n"}, {"\t", ".", "\r\n"}, {" ", ".", "\n"}} {
 		var content strings.Builder

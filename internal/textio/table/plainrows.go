@@ -61,7 +61,8 @@ func (c *parsedChunk) runAt(offset int) (first, end, after int) {
 func (l *layout) parse(c *parsedChunk) {
 	// A row takes a byte for each cell, which bounds the room that blank lines can ask for.
 	most := min(strings.Count(c.text, "\n"), len(c.text)/len(l.slots)) + 1
-	c.keys, c.starts, c.values = scratch.Sized(c.keys, most), scratch.Sized(c.starts, most), scratch.Sized(c.values, most*l.values)
+	c.keys, c.found = scratch.Sized(c.keys, most), scratch.Sized(c.found, most)
+	c.starts, c.values = scratch.Sized(c.starts, most), scratch.Sized(c.values, most*l.values)
 	c.marked, c.runs, c.row, c.run = scratch.Zeroed(c.marked, l.values), c.runs[:0], 0, 0
 	rows := 0
 	for at := 0; at < len(c.text); {
@@ -75,8 +76,7 @@ func (l *layout) parse(c *parsedChunk) {
 		}
 		at += lineEnd + 1
 	}
-	if c.keys, c.starts = c.keys[:rows], c.starts[:rows]; l.find != nil {
-		c.found = scratch.Sized(c.found, rows)
+	if c.keys, c.found, c.starts = c.keys[:rows], c.found[:rows], c.starts[:rows]; l.find != nil {
 		l.find(c.keys, c.found)
 	}
 }
@@ -101,11 +101,10 @@ func (l *layout) parseRow(c *parsedChunk, row, at int) int {
 			if marked {
 				c.marked[slot] = true
 			}
+		} else if slot == keySlot {
+			c.keys[row], c.found[row], length = l.key(rest)
 		} else {
-			var cell string
-			if cell, length = l.word(rest); slot == keySlot {
-				c.keys[row] = cell
-			}
+			_, length = l.word(rest)
 		}
 		if length < 0 {
 			return 0
@@ -137,14 +136,20 @@ func (l *layout) startsWithNumber(text string) bool {
 
 func (l *layout) endsCell(c byte) bool { return c == l.delimiter || c == '\n' || c == '\r' }
 
+// key is [layout.word] that also returns the number of a short, plain integer, or else -1.
+func (l *layout) key(text string) (cell string, integer int32, length int) {
+	if len(text) >= number.Reach && text[0] != '0' {
+		if integer, length = number.LeadingDigits(text); length > 0 && l.endsCell(text[length]) {
+			return text[:length], integer, length
+		}
+	}
+	cell, length = l.word(text)
+	return cell, -1, length
+}
+
 // word returns the cell that starts text and its length with any quotes, or -1 if
 // it has padding, brackets or a quote of its own, or if its row goes on past the text.
 func (l *layout) word(text string) (cell string, length int) {
-	if len(text) >= number.Reach {
-		if length = number.LeadingDigits(text); length > 0 && l.endsCell(text[length]) {
-			return text[:length], length
-		}
-	}
 	if strings.HasPrefix(text, `"`) {
 		closing := 1 + strings.IndexAny(text[1:], "\"\r\n")
 		if closing == 0 || text[closing] != '"' || closing+1 == len(text) {

@@ -1,0 +1,6 @@
+// Package earlyheap, once imported, puts the start of Go's heap on huge pages.
+//
+// Initializing the other packages touches some hundred small pages, and on a virtual
+// machine their faults are a fifth of the time that a short command takes. This
+// package imports only syscall, so that it is initialized before them.
+package earlyheap
