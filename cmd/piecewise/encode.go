@@ -129,11 +129,7 @@ func codeRows(c *cli.Context, in *input, codes []*query.Code) ([][]string, error
 		if err != nil {
 			return err
 		}
-		for node, value := range values {
-			if !math.IsNaN(value) {
-				observed[i], worst[i] = observed[i]+1, max(worst[i], math.Abs(decoded.Values[node]-value))
-			}
-		}
+		observed[i], worst[i] = worstError(values, decoded.Values)
 		return nil
 	})
 	if err != nil {
@@ -157,4 +153,17 @@ func codeRows(c *cli.Context, in *input, codes []*query.Code) ([][]string, error
 		rows = append(rows, append([]string{"(all)", strconv.Itoa(atoms), ""}, cells(float64(len(file)), floats.Sum(observed), floats.Max(worst))...))
 	}
 	return rows, nil
+}
+
+// worstError returns how many values are observed, and the largest error among them.
+func worstError(values, decoded []float64) (observed, worst float64) {
+	missing := 0
+	for node, value := range values {
+		if miss := math.Abs(decoded[node] - value); miss > worst {
+			worst = miss
+		} else if math.IsNaN(value) {
+			missing++
+		}
+	}
+	return float64(len(values) - missing), worst
 }

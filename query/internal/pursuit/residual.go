@@ -165,11 +165,25 @@ func (r *residual) energy() float64 { return r.before[len(r.before)-1].Energy }
 // cellSums writes the residual's sum on each of a run of cells. The first cell
 // starts at lo, and cell i ends at ends[i].
 func (r *residual) cellSums(sums []float64, lo int, ends []int32) {
-	previous := r.before[lo/tileLen].Sum + r.upTo(uint(lo)).Sum
+	previous := r.sumBefore(uint(lo))
 	for i, end := range ends {
-		total := r.before[uint(end)/tileLen].Sum + r.upTo(uint(end)).Sum
+		total := r.sumBefore(uint(end))
 		sums[i], previous = total-previous, total
 	}
+}
+
+// firstOfGroup has, for each place in a group, a 1 for the values before it.
+var firstOfGroup = [groupLen][groupLen - 1]float64{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {1, 1, 1}}
+
+// sumBefore returns the sum of all values before a position. Cells end anywhere, so
+// a loop over the rest of the group would be mispredicted for most of them.
+func (r *residual) sumBefore(position uint) float64 {
+	t, at := r.tiles[position/tileLen], position%tileLen
+	if t == nil {
+		return r.before[position/tileLen].Sum
+	}
+	group, weights := t.values[at&^(groupLen-1):][:groupLen], &firstOfGroup[at%groupLen]
+	return r.before[position/tileLen].Sum + (t.before[at/groupLen].Sum + weights[0]*group[0] + weights[1]*group[1] + weights[2]*group[2])
 }
 
 // dot returns the residual's inner product with an atom.
