@@ -85,7 +85,22 @@ func (p Parser) Period(text string) (first, last time.Time, err error) {
 	if err != nil || period.Exact > 0 {
 		return first, first, err
 	}
-	return first, period.After(first).Add(-time.Nanosecond), nil
+	// The end is found on the wall clock, since a day whose midnight is skipped starts at 01:00.
+	start, _, _ := Parser{Order: p.Order, Numbers: p.Numbers}.parse(text)
+	end, _ := p.inZone(period.After(start))
+	return first, end.Add(-time.Nanosecond), nil
+}
+
+// inZone places a time in the parser's zone, if it has one, and reports whether its clocks show it.
+func (p Parser) inZone(t time.Time) (_ time.Time, exists bool) {
+	switch {
+	case p.Zone == nil:
+		return t, true
+	case HasZone(t):
+		return t.In(p.Zone), true
+	}
+	t, _, exists = Instants(t, p.Zone)
+	return t, exists
 }
 
 func (p Parser) parse(text string) (t time.Time, period Duration, err error) {
@@ -104,15 +119,9 @@ func (p Parser) parse(text string) (t time.Time, period Duration, err error) {
 		}
 		period = st.period
 	}
-	switch {
-	case p.Zone == nil:
-	case HasZone(t):
-		t = t.In(p.Zone)
-	default:
-		// Some zones skip midnight, but the day exists.
-		if t, _, ok = Instants(t, p.Zone); !ok && period.Exact > 0 {
-			return t, period, option.Errorf("does not exist in %s, whose clocks skip it; check {zone}", p.Zone)
-		}
+	// Some zones skip midnight, but the day exists.
+	if t, ok = p.inZone(t); !ok && period.Exact > 0 {
+		return t, period, option.Errorf("does not exist in %s, whose clocks skip it; check {zone}", p.Zone)
 	}
 	return t, period, nil
 }

@@ -1,6 +1,7 @@
 package timestamp
 
 import (
+	"cmp"
 	"strings"
 	"time"
 	"unicode"
@@ -10,9 +11,11 @@ import (
 // token is a number or a word, with the punctuation before it.
 type token struct {
 	before string // without spaces; a lone space if there was nothing else
-	word   string // in lower case; empty for a number
-	digits int
-	value  int
+	// padded says that a space comes before that punctuation, and spaced that one follows it.
+	padded, spaced bool
+	word           string // in lower case; empty for a number
+	digits         int
+	value          int
 }
 
 func (t token) isNumber(mostDigits int) bool { return t.digits > 0 && t.digits <= mostDigits }
@@ -31,6 +34,8 @@ func tokenize(text string, tokens []token) []token {
 		t := token{before: strings.TrimFunc(gap, unicode.IsSpace)}
 		if t.before == "" && gap != "" {
 			t.before = " "
+		} else if len(t.before) < len(gap) {
+			t.padded, t.spaced = !strings.HasPrefix(gap, t.before), !strings.HasSuffix(gap, t.before)
 		}
 		first, _ := utf8.DecodeRuneInString(rest)
 		switch {
@@ -133,6 +138,25 @@ func (s *scanner) meridiem() (afternoon, found bool) {
 		return word == "p", true
 	}
 	return false, false
+}
+
+// rangeEnd passes over the end of a range such as 07:00 - 07:15, which would pass for
+// an offset. It reports false for one that is neither.
+func (s *scanner) rangeEnd(st stamp) bool {
+	dash := s.peek(0)
+	if dash.before != "-" && dash.before != "–" || st.period.Exact != time.Minute {
+		return true
+	}
+	rest := *s
+	end, unit, ok := rest.clock(false)
+	// ISO 8601 allows both readings. There only the minutes show what can be no offset.
+	if dash.before == "-" && !dash.spaced && (dash.padded || !st.unordered) {
+		return !ok || end%(30*time.Minute) == 0
+	}
+	*s = rest
+	// A longer one may be 7:00 - 8:00 PM.
+	length := cmp.Or(end, day) - st.clock
+	return ok && unit == time.Minute && length > 0 && length < 12*time.Hour
 }
 
 // zoneHours has the abbreviations that R, Unix and spreadsheets append to a time.

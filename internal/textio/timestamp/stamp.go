@@ -100,7 +100,9 @@ func scanStamp(text string) (st stamp, ok bool) {
 		if st.clock, st.period.Exact, ok = s.clock(compact); !ok {
 			return st, false
 		}
-		st.period.Days = 0
+		if st.period.Days = 0; !s.rangeEnd(st) {
+			return st, false
+		}
 		s.skipWords(" uhr ")
 		st.offset, st.hasOffset = s.offset()
 	} else if s.peek(0).word == "utc" {

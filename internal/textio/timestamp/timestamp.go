@@ -23,10 +23,14 @@ func Wall(t time.Time) time.Time {
 
 // Format writes t as ISO 8601, with an offset only if it has a zone.
 func Format(t time.Time) string {
-	if HasZone(t) {
-		return t.Format(time.RFC3339Nano)
+	if !HasZone(t) {
+		return t.Format("2006-01-02T15:04:05.999999999")
 	}
-	return t.Format("2006-01-02T15:04:05.999999999")
+	// The offset of a town's own mean time has seconds, which ISO 8601 cannot write.
+	if _, offset := t.Zone(); offset%60 != 0 {
+		t = t.In(time.FixedZone("", offset-offset%60))
+	}
+	return t.Format(time.RFC3339Nano)
 }
 
 // Within reports whether t is in a range, both ends included. An end that is the
