@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/andybalholm/brotli"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/piecewise-graph/piecewise/internal/limits"
 )
@@ -60,6 +62,24 @@ func TestHalfFloats(t *testing.T) {
 	for bits, want := range map[uint16]string{0x3c00: "1", 0xc100: "-2.5", 0x7bff: "65504", 0x0200: "0.000030517578125", 0x7e00: ""} {
 		if got := string(appendHalf(nil, []byte{byte(bits), byte(bits >> 8)})); got != want {
 			t.Errorf("%#x is %q, want %q", bits, got, want)
+		}
+	}
+}
+
+// The counts and their spellings are those of pandas 1.5 for 1 January 2025.
+func TestPeriodsOfPandas(t *testing.T) {
+	for frequency, c := range map[string]struct {
+		count int64
+		want  string
+	}{
+		"D": {20089, "2025-01-01"}, "2D": {20089, "2025-01-01"}, "M": {660, "2025-01"}, "Q-DEC": {220, "2025Q1"}, "A-DEC": {55, "2025"},
+		"W-SUN": {2871, "2024-12-30/2025-01-05"}, "W-SAT": {2870, "2024-12-29/2025-01-04"}, "W-MON": {2871, "2024-12-31/2025-01-06"},
+		"H": {482136, "2025-01-01T00:00:00"}, "T": {28928160, "2025-01-01T00:00:00"}, "B": {14349, "period 14349"}, "Q-MAR": {223, "period 223"},
+	} {
+		r := Reader{columns: []*column{{name: "date", physical: format.Int64}}}
+		r.followPandas(`{"columns":[{"field_name":"date","numpy_type":"period[` + frequency + `]"}]}`)
+		if got := r.columns[0].spell(nil, binary.LittleEndian.AppendUint64(nil, uint64(c.count))); string(got) != c.want {
+			t.Errorf("%s: got %s, want %s", frequency, got, c.want)
 		}
 	}
 }

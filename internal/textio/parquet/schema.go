@@ -1,11 +1,8 @@
 package parquet
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -92,72 +89,4 @@ func widthOf(element format.SchemaElement) int {
 	default:
 		return 0
 	}
-}
-
-// counter is pandas's RangeIndex.
-type counter struct {
-	Name        json.RawMessage
-	Start, Step int64
-}
-
-func (c *counter) append(dst []byte, row int64) []byte {
-	return strconv.AppendInt(dst, c.Start+row*c.Step, 10)
-}
-
-// followPandas makes the table what DataFrame.to_csv would write: the index comes
-// first, though it is stored last or only described, and times are in their zone.
-func (r *Reader) followPandas(metadata string) {
-	var frame struct {
-		Index   []json.RawMessage `json:"index_columns"`
-		Columns []struct {
-			Field    string `json:"field_name"`
-			Metadata struct{ Timezone string }
-		}
-	}
-	if json.Unmarshal([]byte(metadata), &frame) != nil {
-		return // the columns stand as they are stored
-	}
-	named := map[string]*column{}
-	for _, c := range r.columns {
-		named[c.name] = c
-	}
-	zones := map[string]*time.Location{"": time.UTC}
-	for _, described := range frame.Columns {
-		if c, zone := named[described.Field], described.Metadata.Timezone; c != nil {
-			if zones[zone] == nil {
-				zones[zone] = zoneNamed(zone)
-			}
-			c.zone = zones[zone]
-		}
-	}
-	var index []*column
-	for _, level := range frame.Index[:min(len(frame.Index), limits.Nesting)] {
-		var name string
-		var count counter
-		if json.Unmarshal(level, &name) == nil && named[name] != nil {
-			c := named[name]
-			delete(named, name)
-			if index = append(index, c); strings.HasPrefix(name, "__index_level_") || name == "__null_dask_index__" {
-				c.name = ""
-			}
-		} else if json.Unmarshal(level, &count) == nil && count.Step != 0 {
-			if json.Unmarshal(count.Name, &name) != nil {
-				name = string(count.Name) // a number
-			}
-			index = append(index, &column{name: name, counter: &count})
-		}
-	}
-	r.columns = slices.Concat(index, slices.DeleteFunc(r.columns, func(c *column) bool { return slices.Contains(index, c) }))
-}
-
-// zoneNamed falls back on UTC, which shows the same instants.
-func zoneNamed(name string) *time.Location {
-	if t, err := time.Parse("-07:00", name); err == nil {
-		_, offset := t.Zone()
-		return time.FixedZone(name, offset)
-	}
-	if zone, err := time.LoadLocation(name); err == nil {
-		return zone
-	}
-	return time.UTC
 }
