@@ -30,7 +30,7 @@ type lineReader struct {
 	// The segments of one line are in a row. These are by line.
 	lastSegments []int32
 	values       []float64
-	names        []string
+	corners      shape.Corners
 
 	named namedLines
 }
@@ -63,7 +63,7 @@ func (l *lineReader) add(f *feature.Feature) error {
 
 func (l *lineReader) keepAttributes(f *feature.Feature, value float64) {
 	if l.opts.Label != "" && l.opts.Label != none {
-		setText(&l.names, len(l.values), shortLabel(f.Get(l.opts.Label)))
+		setText(&l.corners.Names, len(l.values), shortLabel(f.Get(l.opts.Label)))
 	}
 	l.values = append(l.values, value)
 }
@@ -148,6 +148,9 @@ func (l *lineReader) finish() error {
 	if err != nil {
 		return l.Errorf(0, "%w", err)
 	}
+	for node := range l.builder.Len() {
+		l.setLabel(node, l.corners.Label(node))
+	}
 	return nil
 }
 
@@ -220,17 +223,9 @@ func (l *lineReader) finishSegments() error {
 	return nil
 }
 
-// addEdge adds an edge of a line. Its nodes are labelled by two of their lines at most.
+// addEdge adds an edge of a line, whose name may label its nodes.
 func (l *lineReader) addEdge(line int, ends [2]int32) error {
-	for _, node := range ends {
-		if line >= len(l.names) || l.names[line] == "" {
-			break
-		}
-		if name, labels := l.names[line], l.mapped.Labels; int(node) >= len(labels) || labels[node] == "" {
-			l.setLabel(int(node), name)
-		} else if labels[node] != name && !strings.Contains(labels[node], " & ") {
-			l.setLabel(int(node), labels[node]+" & "+name)
-		}
-	}
+	l.corners.Add(ends[0], int32(line))
+	l.corners.Add(ends[1], int32(line))
 	return l.edge(int(ends[0]), int(ends[1]), l.values[line])
 }

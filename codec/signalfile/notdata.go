@@ -57,7 +57,9 @@ func (s *sheet) exceedsDegrees(column int) bool {
 		})
 	}
 	zeros := share(func(value float64) bool { return value == 0 }) // they could be either
-	return share(func(value float64) bool { return math.Abs(value) > 360 && math.Abs(value) < 1e4 && value == math.Trunc(value) }) > (1-zeros)/2
+	return share(func(value float64) bool {
+		return math.Abs(value) > 360 && math.Abs(value) < 1e4 && value == math.Trunc(value)
+	}) > (1-zeros)/2
 }
 
 // mayBeAmounts reports whether a column whose short numbers could be years or

@@ -12,7 +12,7 @@ import (
 type Network struct {
 	IDs       []int64
 	Locations []Location
-	// Labels holds up to two of the streets at each node, as in "Elm Street & Broadway".
+	// Labels holds up to two of the streets at each node, as in "Broadway & Elm Street".
 	// It is nil if no street has a name.
 	Labels []string
 	// Lines and Ends are the edges, as in [shape.Map].
@@ -61,7 +61,7 @@ func (s *Streets) Network(reread func(Handler) error) (*Network, error) {
 	n.Ends = make([][2]int32, 0, lines)
 
 	nodeOf := slices.Repeat([]int32{-1}, len(v.ids))
-	var names [][2]int32
+	corners := s.corners()
 	var line []shape.Point
 	for _, way := range s.ways {
 		for run := range v.runs(numbers[way.first:way.end]) {
@@ -73,10 +73,10 @@ func (s *Streets) Network(reread func(Handler) error) (*Network, error) {
 				}
 				if nodeOf[vertex] < 0 {
 					nodeOf[vertex] = int32(len(n.IDs))
-					n.IDs, n.Locations, names = append(n.IDs, v.ids[vertex]), append(n.Locations, at), append(names, [2]int32{-1, -1})
+					n.IDs, n.Locations = append(n.IDs, v.ids[vertex]), append(n.Locations, at)
 				}
 				node := nodeOf[vertex]
-				addName(&names[node], way.name)
+				corners.Add(node, way.name)
 				if from >= 0 {
 					n.Lines.Add(line)
 					n.Ends = append(n.Ends, [2]int32{from, node})
@@ -85,7 +85,12 @@ func (s *Streets) Network(reread func(Handler) error) (*Network, error) {
 			}
 		}
 	}
-	n.Labels = s.labels(names)
+	if len(corners.Names) > 0 {
+		n.Labels = make([]string, len(n.IDs))
+		for node := range n.Labels {
+			n.Labels[node] = corners.Label(node)
+		}
+	}
 	return n, nil
 }
 
@@ -105,29 +110,10 @@ func (v *vertices) runs(way []int32) iter.Seq[[]int32] {
 	}
 }
 
-func addName(names *[2]int32, name int32) {
-	if names[0] < 0 {
-		names[0] = name
-	} else if names[1] < 0 && name != names[0] {
-		names[1] = name
+func (s *Streets) corners() *shape.Corners {
+	c := &shape.Corners{Names: make([]string, s.names.Len())}
+	for i := range c.Names {
+		c.Names[i] = s.names.ID(i)
 	}
-}
-
-func (s *Streets) labels(names [][2]int32) []string {
-	if s.names.Len() == 0 {
-		return nil
-	}
-	streets := make([]string, s.names.Len())
-	for i := range streets {
-		streets[i] = s.names.ID(i)
-	}
-	labels := make([]string, len(names))
-	for node, pair := range names {
-		if pair[1] >= 0 {
-			labels[node] = streets[pair[0]] + " & " + streets[pair[1]]
-		} else if pair[0] >= 0 {
-			labels[node] = streets[pair[0]]
-		}
-	}
-	return labels
+	return c
 }
