@@ -37,7 +37,7 @@ type Figure struct {
 	Plane           layout.Plane
 	Labels          []string              // of the nodes; may be nil
 	ID              func(node int) string // may be nil
-	Panels          []Panel               // from 1 to MaxPanels
+	Panels          []Panel               // from 1 to maxPanels
 	Timeline        *Timeline             // stands below them, unless it is nil
 }
 
@@ -48,8 +48,8 @@ func NewFigure(ctx context.Context, g *graph.Graph) (Figure, error) {
 	return Figure{Graph: inside.Adjacency(), Plane: plane, Labels: inside.Map().Labels, ID: g.ID}, err
 }
 
-// MaxPanels is the most panels that a figure can have.
-const MaxPanels = 64
+// maxPanels is the most panels that a figure can have.
+const maxPanels = 3
 
 // Panel shows Values or, if that is nil, Regions, of which there may be none.
 type Panel struct {
@@ -95,8 +95,8 @@ func (f Figure) check() error {
 	if len(f.Plane.X) != n || len(f.Plane.Y) != n || f.Plane.Depth != nil && len(f.Plane.Depth) != n {
 		return fmt.Errorf("cannot draw %d nodes with %d positions", n, len(f.Plane.X))
 	}
-	if len(f.Panels) < 1 || len(f.Panels) > MaxPanels {
-		return fmt.Errorf("cannot draw %d panels; a picture has from 1 to %d", len(f.Panels), MaxPanels)
+	if len(f.Panels) < 1 || len(f.Panels) > maxPanels {
+		return fmt.Errorf("cannot draw %d panels; a picture has from 1 to %d", len(f.Panels), maxPanels)
 	}
 	for i, panel := range f.Panels {
 		if err := panel.check(n); err != nil {
@@ -176,11 +176,10 @@ func (f Figure) scene() *canvas.Scene {
 	return scene
 }
 
-// arrange returns the number of columns that shows the plane largest on a
-// landscape page, and the size of the drawing in each panel.
+// arrange puts the panels in a row or in a column, whichever shows the plane larger on
+// a landscape page. It also returns the size of the drawing in each.
 func arrange(panels int, plane layout.Plane) (columns int, width, height float64) {
-	grow := max(1, math.Sqrt(float64(panels)/4))
-	pageWidth, pageHeight := 1240*grow, 900*grow
+	pageWidth, pageHeight := 620*float64(panels), 900.0
 	if plane.Map != nil {
 		// A map has more detail than dots, and a report can take a tall one.
 		pageWidth, pageHeight = 1.15*pageWidth, min(1.45*pageHeight, 450*float64(panels+1))
@@ -188,20 +187,13 @@ func arrange(panels int, plane layout.Plane) (columns int, width, height float64
 	if panels == 1 {
 		pageWidth = 960
 	}
-	const gapPenalty = 0.7 // a grid with an empty cell must be much larger to win
-	wide, tall, best, bestMerit := max(plane.Width, 0.1), max(plane.Height, 0.1), math.Inf(-1), math.Inf(-1)
-	for across := 1; across <= panels; across++ {
-		down := (panels + across - 1) / across
-		roomX := pageWidth/float64(across) - gutter
-		roomY := pageHeight/float64(down) - captionHeight - keyHeight
-		size := min(roomX/wide, roomY/tall)
-		merit := size
-		if panels%across != 0 {
-			merit *= gapPenalty
-		}
-		if roomX >= narrowest-60 && merit > bestMerit {
-			columns, best, bestMerit = across, size, merit
-		}
+	wide, tall := max(plane.Width, 0.1), max(plane.Height, 0.1)
+	size := func(across, down int) float64 {
+		return min((pageWidth/float64(across)-gutter)/wide, (pageHeight/float64(down)-captionHeight-keyHeight)/tall)
+	}
+	columns, best := 1, size(1, panels)
+	if inARow := size(panels, 1); inARow > best {
+		columns, best = panels, inARow
 	}
 	least := max(narrowest, 560/float64(columns)) // and the figure for its title
 	return columns, math.Round(max(least, wide*best)), math.Round(max(80, tall*best))

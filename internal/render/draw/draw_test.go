@@ -108,6 +108,11 @@ func TestPanelsSuitAspect(t *testing.T) {
 			t.Errorf("%+v: %d columns", plane, columns)
 		}
 	}
+	for height := 0.1; height < 1; height += 0.05 {
+		if columns, _, _ := arrange(3, layout.Plane{Width: 1, Height: height, Map: new(layout.Map)}); columns == 2 {
+			t.Errorf("three panels of the height %.2f leave a fourth empty", height)
+		}
+	}
 }
 
 func TestInvalid(t *testing.T) {
