@@ -2,6 +2,18 @@
 
 const KEY_STEP = 80;
 
+// wheelUnit returns the pixels in one step of a wheel's event.
+export const wheelUnit = ({ deltaMode }) => (deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+
+// listenToKeys calls the action that is named after a key, with whether Shift is down.
+export function listenToKeys(target, actions) {
+  target.addEventListener("keydown", (event) => {
+    if (!actions[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    actions[event.key](event.shiftKey);
+  });
+}
+
 // listen moves the map, and reports the node under the pointer (or -1) to hover and tap.
 export function listen(map, { hover, tap }) {
   const { canvas } = map, pointers = new Map();
@@ -32,12 +44,12 @@ export function listen(map, { hover, tap }) {
   canvas.addEventListener("dblclick", (event) => map.zoomBy(2, event.offsetX, event.offsetY));
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+    const pixels = event.deltaY * wheelUnit(event);
     hover(-1);
     map.zoomBy(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), event.offsetX, event.offsetY); // a touchpad's pinch sets ctrlKey
   }, { passive: false });
 
-  const keys = {
+  listenToKeys(canvas, {
     ArrowLeft: () => map.pan(KEY_STEP, 0),
     ArrowRight: () => map.pan(-KEY_STEP, 0),
     ArrowUp: () => map.pan(0, KEY_STEP),
@@ -46,10 +58,5 @@ export function listen(map, { hover, tap }) {
     "=": () => map.zoomBy(1.5),
     "-": () => map.zoomBy(1 / 1.5),
     0: () => map.fit(),
-  };
-  canvas.addEventListener("keydown", (event) => {
-    if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    keys[event.key]();
   });
 }

@@ -1,4 +1,6 @@
-// Mouse, touch and keyboard on the timeline and the history.
+// Mouse and touch on the timeline and the history.
+
+import { wheelUnit } from "./gestures.js";
 
 // listenToChart scrubs with one pointer, and zooms and pans with two or with the wheel.
 // grab(event) may take a press for itself, by returning what to do as it moves.
@@ -30,17 +32,8 @@ export function listenToChart(canvas, range, { seek, hover, grab }) {
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
     hover();
-    const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30, { deltaX, deltaY } = event;
+    const unit = wheelUnit(event), { deltaX, deltaY } = event;
     if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY)) range.pan(placeAt(unit * (deltaX || deltaY)) - placeAt(0));
     else range.zoomBy(Math.exp(-unit * deltaY * (event.ctrlKey ? 0.01 : 0.003)), placeAt(event.offsetX));
   }, { passive: false });
-}
-
-// listenToKeys calls the action that is named after a key, with whether Shift is down.
-export function listenToKeys(target, actions) {
-  target.addEventListener("keydown", (event) => {
-    if (!actions[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    actions[event.key](event.shiftKey);
-  });
 }

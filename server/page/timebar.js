@@ -1,12 +1,13 @@
 // The bar under the map: the player's buttons, the timeline, and the history of what is selected.
 
+import { listenToKeys } from "./gestures.js";
 import { describePoint, drawHistory } from "./history.js";
 import { describeIncident } from "./incidents.js";
 import { percent } from "./numbers.js";
 import { $, placeTip, say } from "./panel.js";
 import { Player } from "./player.js";
 import { Range } from "./range.js";
-import { listenToChart, listenToKeys } from "./scrub.js";
+import { listenToChart } from "./scrub.js";
 import { describeSubject, subjectOf } from "./subject.js";
 import { Timeline } from "./timeline.js";
 import { placeOf, weekdayOf } from "./times.js";

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 )
 
@@ -207,7 +209,7 @@ func levelLongAxis(points []point) {
 // similarity of the two ends' neighbours, so that communities draw apart.
 // Rows must be sorted. A graph too dense to count triangles quickly is left alone.
 func (l level) favorTriangles() {
-	if dot(l.mass, l.mass) > 2e7 {
+	if floats.Dot(l.mass, l.mass) > 2e7 {
 		return
 	}
 	for v := range int32(l.Len()) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 )
 
@@ -24,14 +26,14 @@ func pivotScaling(g *csr.Graph) []point {
 		for range 20 {
 			clear(next)
 			for _, row := range rows {
-				addScaled(next, dot(row, axis), row)
+				floats.AddScaled(next, floats.Dot(row, axis), row)
 			}
 			if a == 1 {
-				addScaled(next, -dot(next, axes[0]), axes[0])
+				floats.AddScaled(next, -floats.Dot(next, axes[0]), axes[0])
 			}
-			lengths[a] = math.Sqrt(dot(next, next)) + 1e-12
+			lengths[a] = math.Sqrt(floats.Dot(next, next)) + 1e-12
 			clear(axis)
-			addScaled(axis, 1/lengths[a], next)
+			floats.AddScaled(axis, 1/lengths[a], next)
 		}
 		axes[a] = axis
 	}
@@ -70,23 +72,10 @@ func centerTwice(rows [][]float64) {
 	ones := slices.Repeat([]float64{1}, len(rows[0]))
 	means := make([]float64, len(ones))
 	for _, row := range rows {
-		addScaled(row, -dot(row, ones)/float64(len(row)), ones)
-		addScaled(means, 1/float64(len(rows)), row)
+		floats.AddScaled(row, -floats.Dot(row, ones)/float64(len(row)), ones)
+		floats.AddScaled(means, 1/float64(len(rows)), row)
 	}
 	for _, row := range rows {
-		addScaled(row, -1, means)
-	}
-}
-
-func dot(a, b []float64) (sum float64) {
-	for i, x := range a {
-		sum += x * b[i]
-	}
-	return sum
-}
-
-func addScaled(to []float64, factor float64, from []float64) {
-	for i, x := range from {
-		to[i] += factor * x
+		floats.AddScaled(row, -1, means)
 	}
 }

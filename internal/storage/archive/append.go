@@ -198,7 +198,7 @@ func (w *writer) extend(rows []row) (err error) {
 		if err := w.store(after, rows[:last], full); err != nil {
 			return err
 		}
-		after, rows = timeKey(rows[last-1].time), rows[last:]
+		after, rows = TimeKey(rows[last-1].time), rows[last:]
 	}
 	return w.store(after, rows, full)
 }
@@ -225,7 +225,7 @@ func (w *writer) fromEnd(i int) *span {
 	if i == len(w.newest) {
 		var s *span
 		if i == 0 {
-			s, _ = w.spanAt(keyTime(w.Last))
+			s, _ = w.spanAt(KeyTime(w.Last))
 		} else {
 			s, _ = w.spanBefore(w.newest[i-1])
 		}

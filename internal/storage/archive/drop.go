@@ -59,7 +59,7 @@ func (w *writer) drop(before time.Time) error {
 
 // startAt makes a row of a span the archive's first.
 func (w *writer) startAt(s *span, row int) error {
-	if w.First = timeKey(s.stamps[row].time); row == 0 {
+	if w.First = TimeKey(s.stamps[row].time); row == 0 {
 		return nil
 	}
 	rows, err := w.load(s)

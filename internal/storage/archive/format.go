@@ -54,14 +54,14 @@ var (
 	buckets = []string{summaryBucket, spanBucket, headBucket, blockBucket}
 )
 
-// timeKey sorts as the times do.
-func timeKey(t time.Time) []byte {
+// TimeKey sorts as the times do.
+func TimeKey(t time.Time) []byte {
 	key := binary.BigEndian.AppendUint64(make([]byte, 0, timeKeyLen), uint64(t.Unix())^1<<63)
 	return binary.BigEndian.AppendUint32(key, uint32(t.Nanosecond()))
 }
 
-// keyTime returns the zero time for an empty key.
-func keyTime(key []byte) time.Time {
+// KeyTime undoes TimeKey, but for the zone. It returns the zero time for an empty key.
+func KeyTime(key []byte) time.Time {
 	if len(key) != timeKeyLen {
 		return time.Time{}
 	}

@@ -29,7 +29,7 @@ func (f *File) Info() (info Info, err error) {
 			return nil
 		}
 		// Where a span is damaged, the summary still has the instant.
-		info.First, info.Last = tx.local(keyTime(tx.First)), tx.local(keyTime(tx.Last))
+		info.First, info.Last = tx.local(KeyTime(tx.First)), tx.local(KeyTime(tx.Last))
 		if s, _ := tx.spanAt(info.First); s != nil {
 			info.First = s.first()
 		}
@@ -45,7 +45,7 @@ func (f *File) Info() (info Info, err error) {
 func (f *File) Latest(t time.Time) (latest time.Time, err error) {
 	err = f.view(func(tx *transaction) error {
 		_, end := tx.instants(t, t)
-		s, err := tx.spanAt(Earlier(end, keyTime(tx.Last)))
+		s, err := tx.spanAt(Earlier(end, KeyTime(tx.Last)))
 		for ; s != nil; s, err = tx.spanBefore(s) {
 			for _, stamp := range slices.Backward(s.stamps) {
 				if timestamp.Within(stamp.time, time.Time{}, t) {

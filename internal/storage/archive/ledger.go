@@ -33,12 +33,6 @@ func (f *File) WriteLedger(work func(Ledger) error) error {
 	return f.explain(f.update(func(tx *transaction) (bool, error) { return true, work(Ledger{tx, f}) }))
 }
 
-// TimeKey sorts as the times do.
-func TimeKey(t time.Time) []byte { return timeKey(t) }
-
-// KeyTime undoes TimeKey, but for the zone. It returns the zero time for an empty key.
-func KeyTime(key []byte) time.Time { return keyTime(key) }
-
 // Get returns a copy of a record's payload, or nil if there is none.
 func (l Ledger) Get(bucket string, key []byte) (payload []byte, err error) {
 	err = guarded(func() error {
@@ -92,21 +86,21 @@ func (l Ledger) Delete(bucket string, key []byte) error {
 
 // Vouched returns the time before which no snapshot has been added, changed or
 // dropped since [Ledger.Vouch], by any process. It is zero if there is none.
-func (l Ledger) Vouched() time.Time { return keyTime(l.tx.Vouched) }
+func (l Ledger) Vouched() time.Time { return KeyTime(l.tx.Vouched) }
 
 // Vouch records that the ledger allows for the snapshots up to a time, as they were
 // at the last call of [File.TakeChanges].
 func (l Ledger) Vouch(upTo time.Time) {
 	if l.tx.Vouched = nil; !upTo.IsZero() {
-		l.tx.Vouched = timeKey(upTo.Add(time.Nanosecond))
+		l.tx.Vouched = TimeKey(upTo.Add(time.Nanosecond))
 		l.tx.retract(l.file.changed)
 	}
 }
 
 // retract notes that the snapshot of a time has changed. The zero time is none.
 func (tx *transaction) retract(t time.Time) {
-	if !t.IsZero() && bytes.Compare(timeKey(t), tx.Vouched) < 0 {
-		tx.Vouched = timeKey(t)
+	if !t.IsZero() && bytes.Compare(TimeKey(t), tx.Vouched) < 0 {
+		tx.Vouched = TimeKey(t)
 	}
 }
 

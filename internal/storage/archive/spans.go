@@ -63,7 +63,7 @@ func (tx *transaction) parseSpan(key, value []byte) (*span, error) {
 	}
 	var ok bool
 	s.stamps, ok = decodeStamps(s.Times, s.Rows, tx.Zoned)
-	if !ok || !bytes.Equal(timeKey(s.last()), key) || !keyTime(s.After).Before(s.first()) || s.Rows > max(1, mostSpanValues/tx.Nodes) {
+	if !ok || !bytes.Equal(TimeKey(s.last()), key) || !KeyTime(s.After).Before(s.first()) || s.Rows > max(1, mostSpanValues/tx.Nodes) {
 		return nil, corrupt("the times of a span make no sense")
 	}
 	return s, nil
@@ -71,15 +71,15 @@ func (tx *transaction) parseSpan(key, value []byte) (*span, error) {
 
 // spanAt returns the span that a time belongs in, or nil if it is after them all.
 func (tx *transaction) spanAt(t time.Time) (s *span, err error) {
-	if tx.Snapshots == 0 || t.After(keyTime(tx.Last)) {
+	if tx.Snapshots == 0 || t.After(KeyTime(tx.Last)) {
 		return nil, nil
 	}
-	if first := keyTime(tx.First); t.Before(first) {
+	if first := KeyTime(tx.First); t.Before(first) {
 		t = first
 	}
 	err = guarded(func() error {
-		s, err = tx.parseSpan(tx.bolt.Bucket([]byte(spanBucket)).Cursor().Seek(timeKey(t)))
-		if err == nil && (!keyTime(s.After).Before(t) || s.last().Before(t)) {
+		s, err = tx.parseSpan(tx.bolt.Bucket([]byte(spanBucket)).Cursor().Seek(TimeKey(t)))
+		if err == nil && (!KeyTime(s.After).Before(t) || s.last().Before(t)) {
 			return corrupt("a record is missing")
 		}
 		return err
@@ -95,7 +95,7 @@ func (tx *transaction) spanBefore(s *span) (*span, error) {
 	if bytes.Compare(s.After, tx.First) < 0 {
 		return nil, nil
 	}
-	return tx.spanAt(keyTime(s.After))
+	return tx.spanAt(KeyTime(s.After))
 }
 
 // blockCount returns how many blocks a span has.
@@ -175,7 +175,7 @@ func (tx *transaction) putSpan(s *span, blocks [][]byte) error {
 		}
 		s.Chunks, start = append(s.Chunks, start), end
 	}
-	first, last := timeKey(s.first()), timeKey(s.last())
+	first, last := TimeKey(s.first()), TimeKey(s.last())
 	if len(tx.First) == 0 || bytes.Compare(first, tx.First) < 0 {
 		tx.First = first
 	}
@@ -194,5 +194,5 @@ func (tx *transaction) deleteSpan(s *span) error {
 		}
 	}
 	tx.Snapshots -= s.Rows
-	return tx.bolt.Bucket([]byte(spanBucket)).Delete(timeKey(s.last()))
+	return tx.bolt.Bucket([]byte(spanBucket)).Delete(TimeKey(s.last()))
 }

@@ -74,7 +74,7 @@ func (tx *transaction) spanKeys() []string {
 		})
 	})
 	for s := intact(tx.Last); s != nil; s = intact(s.After) {
-		found[string(timeKey(s.last()))] = true
+		found[string(TimeKey(s.last()))] = true
 	}
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(found)), func(key string) bool { return key < string(tx.First) })
 }
@@ -88,27 +88,27 @@ func (f *File) eachIntact(ctx context.Context, tx *transaction, visit func(s *sp
 	var last *span
 	since := func() string {
 		if last == nil {
-			return "from " + timestamp.Format(tx.local(keyTime(tx.First)))
+			return "from " + timestamp.Format(tx.local(KeyTime(tx.First)))
 		}
 		return "after " + timestamp.Format(last.last())
 	}
 	for _, key := range tx.spanKeys() {
-		s, blocks, err := f.wholeSpan(ctx, tx, keyTime([]byte(key)))
+		s, blocks, err := f.wholeSpan(ctx, tx, KeyTime([]byte(key)))
 		if errors.Is(err, damage.ErrCorrupt) || err == nil && (s == nil || last != nil && !last.last().Before(s.first())) {
 			continue
 		} else if err != nil {
 			return nil, err
 		}
-		if last == nil && !bytes.Equal(timeKey(s.first()), tx.First) || last != nil && !bytes.Equal(s.After, timeKey(last.last())) {
-			gaps = append(gaps, since()+" up to "+timestamp.Format(tx.local(keyTime(s.After))))
+		if last == nil && !bytes.Equal(TimeKey(s.first()), tx.First) || last != nil && !bytes.Equal(s.After, TimeKey(last.last())) {
+			gaps = append(gaps, since()+" up to "+timestamp.Format(tx.local(KeyTime(s.After))))
 		}
 		if err := visit(s, blocks); err != nil {
 			return nil, err
 		}
 		last = s
 	}
-	if tx.Snapshots > 0 && (last == nil || !bytes.Equal(timeKey(last.last()), tx.Last)) {
-		gaps = append(gaps, since()+" up to "+timestamp.Format(tx.local(keyTime(tx.Last))))
+	if tx.Snapshots > 0 && (last == nil || !bytes.Equal(TimeKey(last.last()), tx.Last)) {
+		gaps = append(gaps, since()+" up to "+timestamp.Format(tx.local(KeyTime(tx.Last))))
 	}
 	return gaps, nil
 }

@@ -62,7 +62,7 @@ func (w *writer) store(after []byte, rows []row, size int) error {
 		if err := guarded(func() error { return w.putSpan(s, blocks) }); err != nil {
 			return err
 		}
-		after = timeKey(s.last())
+		after = TimeKey(s.last())
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ type follower struct {
 	// stale is the earliest change that has yet to be allowed for, or zero.
 	stale   time.Time
 	settler settler
-	books
+	incidentState
 
 	savepoints             []savepoint
 	late                   bool // the feed has changed what was judged

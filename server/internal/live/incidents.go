@@ -16,10 +16,10 @@ import (
 	"github.com/piecewise-graph/piecewise/query"
 )
 
-// books is what the archive has of the incidents, and what it has yet to be told.
+// incidentState is what the archive has of the incidents, and what it has yet to be told.
 // Going through snapshots again finds the stored incidents again, so a commit is a
 // comparison: only what differs is written, and only what is news goes to the webhook.
-type books struct {
+type incidentState struct {
 	progress progress
 	stored   []entry  // by key
 	junk     [][]byte // the keys of records that cannot be read
@@ -61,10 +61,10 @@ func (f *follower) note(t time.Time, update *query.MonitorUpdate) {
 }
 
 // reopen forgets what was found after a time.
-func (b *books) reopen(after time.Time) {
-	b.changes = slices.DeleteFunc(b.changes, func(c change) bool { return c.at.After(after) })
-	if b.rewound++; after.Before(b.agreed) || b.rewound == 1 {
-		b.agreed = after
+func (s *incidentState) reopen(after time.Time) {
+	s.changes = slices.DeleteFunc(s.changes, func(c change) bool { return c.at.After(after) })
+	if s.rewound++; after.Before(s.agreed) || s.rewound == 1 {
+		s.agreed = after
 	}
 }
 
