@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"runtime/debug"
 	"strconv"
 
 	"github.com/urfave/cli/v2"
@@ -16,9 +15,6 @@ import (
 	"github.com/piecewise-graph/piecewise/store"
 	"github.com/piecewise-graph/piecewise/tree"
 )
-
-// buildBytesANode is about the peak of a road network's build.
-const buildBytesANode = 600
 
 func buildCommand() *cli.Command {
 	var set param.Set
@@ -59,15 +55,13 @@ func build(c *cli.Context, reading graphfile.Options, options store.BuildOptions
 	if _, err := os.Stat(path); err == nil && !options.Force {
 		return exists
 	}
-	if os.Getenv("GOGC") == "" {
-		// A build's memory is large arrays without pointers, so collecting often is nearly free.
-		defer debug.SetGCPercent(debug.SetGCPercent(25))
-	}
+	heap, restore := prepareBuildHeap(args[0])
+	defer restore()
 	g, err := readGraph(c, args[0], reading)
 	if err != nil {
 		return err
 	}
-	expectHeap(buildBytesANode * g.Len())
+	go heap.populate(partitionBytesANode * g.Len())
 	ctx, stop := interruptible(c)
 	defer stop()
 	bar := newProgressBar(c.App.ErrWriter, "building")

@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"runtime/debug"
+	"strings"
 )
 
 const (
@@ -16,13 +17,22 @@ const (
 
 // ballast is never touched, so it takes no memory, but the collector counts it as
 // live. Without it a command that allocates 40 MiB in all would collect four times.
-var ballast []byte
+var ballast string
+
+// untouched allocates a block of the heap without making it resident. With make,
+// the runtime clears the whole block if it happens to start on a page used before.
+func untouched(bytes int) string {
+	var block strings.Builder
+	block.Grow(bytes)
+	block.WriteByte(0)
+	return block.String()
+}
 
 // prepareQueryHeap readies the heap for queries on a graph, with signals from the
 // path. For little work that would cost more than it saves.
 func prepareQueryHeap(nodes int, path string) {
 	const leastNodes, leastFileBytes = 20_000, 128 << 10
-	if _, limited := addressSpace(); limited || ballast != nil {
+	if _, limited := addressSpace(); limited || ballast != "" {
 		return
 	}
 	if info, err := os.Stat(path); nodes < leastNodes && (err != nil || info.Size() < leastFileBytes) {
@@ -31,6 +41,6 @@ func prepareQueryHeap(nodes int, path string) {
 	// Or each of the two blocks would start a collection.
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	bytes := max(queryBytesANode*nodes, leastQueryHeap)
-	ballast = make([]byte, min(bytes, mostBallast))
+	ballast = untouched(min(bytes, mostBallast))
 	expectHeap(bytes)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"reflect"
 	"runtime"
 
 	"golang.org/x/sys/unix"
@@ -13,20 +14,47 @@ import (
 // touches most of its memory just once, so faulting it in 4 KiB at a time can
 // take half of the run. Go has no setting for this: we mark a block and free it
 // for the allocator to reuse. Only what is then touched becomes resident.
-func expectHeap(bytes int) {
+func expectHeap(bytes int) (marked hugePages) {
 	var system unix.Sysinfo_t
 	if bytes < 8<<20 || unix.Sysinfo(&system) != nil {
-		return
+		return marked
 	}
 	if _, limited := addressSpace(); limited { // the block would count in full, touched or not
-		return
+		return marked
 	}
 	// The kernel would refuse a block near the size of its memory.
 	size := min(int64(bytes), int64(system.Totalram)*int64(system.Unit)/3)
-	if unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE) == nil {
-		// The block starts where the ballast ends, most likely inside a huge page.
-		_ = unix.Madvise(ballast, unix.MADV_HUGEPAGE) // only a hint
-		runtime.GC()
+	block := pagesOf(untouched(int(size)))
+	if !block.advise(0, block.bytes, unix.MADV_HUGEPAGE) {
+		return marked
+	}
+	// The block starts where the ballast ends, most likely inside a huge page.
+	pagesOf(ballast).advise(0, len(ballast), unix.MADV_HUGEPAGE)
+	runtime.GC()
+	return block
+}
+
+// hugePages is a stretch of the heap that expectHeap marks.
+type hugePages struct {
+	start uintptr
+	bytes int
+}
+
+func pagesOf(block string) hugePages { return hugePages{reflect.ValueOf(block).Pointer(), len(block)} }
+
+func (h hugePages) advise(from, bytes int, advice uintptr) bool {
+	_, _, errno := unix.Syscall(unix.SYS_MADVISE, h.start+uintptr(from), uintptr(bytes), advice)
+	return errno == 0
+}
+
+// populate has the kernel clear the first pages, which the allocator takes first,
+// before they are touched. That is work for an idle core. Pages in use keep their contents.
+func (h hugePages) populate(bytes int) {
+	const step = 2 << 20 // the call holds off whoever maps memory meanwhile
+	for done := 0; done+step <= min(bytes, h.bytes); done += step {
+		if !h.advise(done, step, unix.MADV_POPULATE_WRITE) {
+			return // a kernel before 5.14
+		}
 	}
 }
 

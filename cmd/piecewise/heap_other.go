@@ -2,6 +2,10 @@
 
 package main
 
-func expectHeap(int) {}
+type hugePages struct{}
+
+func expectHeap(int) hugePages { return hugePages{} }
+
+func (hugePages) populate(int) {}
 
 func addressSpace() (room int64, limited bool) { return 0, false }

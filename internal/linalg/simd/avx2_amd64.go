@@ -9,6 +9,12 @@ var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 // rowsACall keeps calls short: the garbage collector cannot interrupt assembly.
 const rowsACall = 1024
 
+// interruptibly makes a call from a frame of its own. That gives a loop of calls
+// to assembly a stack check, which is where the collector can stop it.
+//
+//go:noinline
+func interruptibly(call func()) { call() }
+
 // Gram adds aᵀb to sum. If symmetric, only its upper triangle need be right.
 func Gram(sum *Square, a, b []Row, symmetric bool) {
 	if !hasAVX2 {
@@ -36,35 +42,58 @@ func Multiply(dst, src []Row, m *Square, accumulate bool) {
 	}
 	for first := 0; first < len(src); first += rowsACall {
 		last := min(first+rowsACall, len(src))
-		multiplyAVX2(dst[first:last], src[first:last], m, accumulate)
+		interruptibly(func() { multiplyAVX2(dst[first:last], src[first:last], m, accumulate) })
 	}
 }
 
-// Solve substitutes forwards and backwards through f, in place.
-func Solve(x []Row, f *Elimination) {
+// Forward substitutes forwards through f's steps, in place. The rows of x are
+// those of the nodes from lo on.
+func Forward(x []Row, lo int, f *Elimination) {
 	if !hasAVX2 {
-		solvePortable(x, f)
+		forwardPortable(x, lo, f)
 		return
 	}
 	n, shares := len(f.Nodes), &f.Shares
 	for first := 0; first < n; first += rowsACall {
-		forwardAVX2(x, f.Nodes[first:min(first+rowsACall, n)], shares.Offsets[first:], shares.Indices, shares.Values)
-	}
-	for last := n; last > 0; last -= rowsACall {
-		first := max(last-rowsACall, 0)
-		backwardAVX2(x, f.Nodes[first:last], shares.Offsets[first:], shares.Indices, shares.Values, f.InversePivots[first:])
+		interruptibly(func() {
+			forwardAVX2(x, f.Nodes[first:min(first+rowsACall, n)], shares.Offsets[first:], shares.Indices, shares.Values, lo)
+		})
 	}
 }
 
-// Laplacian sets dst to the rows of Lx from first on, for the weights g.
-func Laplacian(dst, x []Row, g *Sparse, first int) {
+// Backward substitutes backwards. After Forward, that solves the factored system.
+func Backward(x []Row, lo int, f *Elimination) {
 	if !hasAVX2 {
-		laplacianPortable(dst, x, g, first)
+		backwardPortable(x, lo, f)
 		return
+	}
+	shares := &f.Shares
+	for last := len(f.Nodes); last > 0; last -= rowsACall {
+		first := max(last-rowsACall, 0)
+		interruptibly(func() {
+			backwardAVX2(x, f.Nodes[first:last], shares.Offsets[first:], shares.Indices, shares.Values, f.InversePivots[first:], lo)
+		})
+	}
+}
+
+var unitWeight = []float64{1}
+
+// Laplacian sets dst to the rows of Lx from first on. L is the Laplacian of g's
+// subgraph on the len(x) nodes from lo on. Nil values are all 1.
+func Laplacian(dst, x []Row, g *Sparse, lo, first int) {
+	if !hasAVX2 {
+		laplacianPortable(dst, x, g, lo, first)
+		return
+	}
+	weights, mask := g.Values, -1
+	if weights == nil {
+		weights, mask = unitWeight, 0
 	}
 	for done := 0; done < len(dst); done += rowsACall {
 		part := dst[done:min(done+rowsACall, len(dst))]
-		laplacianAVX2(part, x, g.Offsets[first+done:][:len(part)+1], g.Indices, g.Values, first+done)
+		interruptibly(func() {
+			laplacianAVX2(part, x, g.Offsets[lo+first+done:][:len(part)+1], g.Indices, weights, first+done, lo, mask)
+		})
 	}
 }
 
@@ -112,13 +141,15 @@ func gramTile(sum, a, b *float64, rows int)
 func multiplyAVX2(dst, src []Row, m *Square, accumulate bool)
 
 //go:noescape
-func forwardAVX2(x []Row, nodes, offsets, indices []int32, shares []float64)
+func forwardAVX2(x []Row, nodes, offsets, indices []int32, shares []float64, lo int)
 
 //go:noescape
-func backwardAVX2(x []Row, nodes, offsets, indices []int32, shares, inversePivots []float64)
+func backwardAVX2(x []Row, nodes, offsets, indices []int32, shares, inversePivots []float64, lo int)
 
+// laplacianAVX2 takes the weight of edge e from weights[e&mask].
+//
 //go:noescape
-func laplacianAVX2(dst, x []Row, offsets, indices []int32, weights []float64, first int)
+func laplacianAVX2(dst, x []Row, offsets, indices []int32, weights []float64, first, lo, mask int)
 
 //go:noescape
 func dotBlocksAVX2(blocks []byte, x []float64) float64

@@ -97,8 +97,11 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·forwardAVX2(SB), NOSPLIT, $0-120
+TEXT ·forwardAVX2(SB), NOSPLIT, $0-128
 	MOVQ x_base+0(FP), DI
+	MOVQ lo+120(FP), AX
+	SHLQ $7, AX
+	SUBQ AX, DI
 	MOVQ nodes_base+24(FP), SI
 	MOVQ nodes_len+32(FP), CX
 	MOVQ offsets_base+48(FP), R8
@@ -133,8 +136,11 @@ done:
 	VZEROUPPER
 	RET
 
-TEXT ·backwardAVX2(SB), NOSPLIT, $0-144
+TEXT ·backwardAVX2(SB), NOSPLIT, $0-152
 	MOVQ x_base+0(FP), DI
+	MOVQ lo+144(FP), AX
+	SHLQ $7, AX
+	SUBQ AX, DI
 	MOVQ nodes_base+24(FP), SI
 	MOVQ nodes_len+32(FP), CX
 	MOVQ offsets_base+48(FP), R8
@@ -176,7 +182,7 @@ done:
 
 #define PULL(at, own, sum) VSUBPD at(DX), own, Y9; VFMADD231PD Y9, Y8, sum
 
-TEXT ·laplacianAVX2(SB), NOSPLIT, $0-128
+TEXT ·laplacianAVX2(SB), NOSPLIT, $0-144
 	MOVQ dst_base+0(FP), R11
 	MOVQ dst_len+8(FP), CX
 	MOVQ x_base+24(FP), DI
@@ -184,6 +190,8 @@ TEXT ·laplacianAVX2(SB), NOSPLIT, $0-128
 	MOVQ indices_base+72(FP), R9
 	MOVQ weights_base+96(FP), R10
 	MOVQ first+120(FP), SI
+	MOVQ lo+128(FP), R12
+	MOVQ x_len+32(FP), R13
 	SHLQ $7, SI
 	ADDQ DI, SI
 
@@ -198,13 +206,20 @@ node:
 edge:
 	CMPQ         AX, BX
 	JGE          store
-	ROW((R9)(AX*4), DX)
-	VBROADCASTSD (R10)(AX*8), Y8
+	MOVQ         mask+136(FP), DX
+	ANDQ         AX, DX
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      (R9)(AX*4), DX
+	INCQ         AX
+	SUBQ         R12, DX
+	CMPQ         DX, R13
+	JCC          edge
+	SHLQ         $7, DX
+	ADDQ         DI, DX
 	PULL(0, Y4, Y0)
 	PULL(32, Y5, Y1)
 	PULL(64, Y6, Y2)
 	PULL(96, Y7, Y3)
-	INCQ         AX
 	JMP          edge
 
 store:

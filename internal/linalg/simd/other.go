@@ -8,11 +8,16 @@ func Gram(sum *Square, a, b []Row, _ bool) { gramPortable(sum, a, b) }
 // Multiply sets dst to src·m, or adds that to it. They may be the same slice.
 func Multiply(dst, src []Row, m *Square, accumulate bool) { multiplyPortable(dst, src, m, accumulate) }
 
-// Solve substitutes forwards and backwards through f, in place.
-func Solve(x []Row, f *Elimination) { solvePortable(x, f) }
+// Forward substitutes forwards through f's steps, in place. The rows of x are
+// those of the nodes from lo on.
+func Forward(x []Row, lo int, f *Elimination) { forwardPortable(x, lo, f) }
 
-// Laplacian sets dst to the rows of Lx from first on, for the weights g.
-func Laplacian(dst, x []Row, g *Sparse, first int) { laplacianPortable(dst, x, g, first) }
+// Backward substitutes backwards. After Forward, that solves the factored system.
+func Backward(x []Row, lo int, f *Elimination) { backwardPortable(x, lo, f) }
+
+// Laplacian sets dst to the rows of Lx from first on. L is the Laplacian of g's
+// subgraph on the len(x) nodes from lo on. Nil values are all 1.
+func Laplacian(dst, x []Row, g *Sparse, lo, first int) { laplacianPortable(dst, x, g, lo, first) }
 
 // DotBlocks returns the product of x with as many whole quantized blocks.
 func DotBlocks(blocks []byte, x []float64) float64 { return dotBlocksPortable(blocks, x) }

@@ -29,31 +29,43 @@ func multiplyPortable(dst, src []Row, m *Square, accumulate bool) {
 	}
 }
 
-func solvePortable(x []Row, f *Elimination) {
+func forwardPortable(x []Row, lo int, f *Elimination) {
 	shares := &f.Shares
 	for k, v := range f.Nodes {
 		for e := shares.Offsets[k]; e < shares.Offsets[k+1]; e++ {
-			x[shares.Indices[e]].addScaled(shares.Values[e], &x[v])
+			x[int(shares.Indices[e])-lo].addScaled(shares.Values[e], &x[int(v)-lo])
 		}
-	}
-	for k := len(f.Nodes) - 1; k >= 0; k-- {
-		var row Row
-		row.addScaled(f.InversePivots[k], &x[f.Nodes[k]])
-		for e := shares.Offsets[k]; e < shares.Offsets[k+1]; e++ {
-			row.addScaled(shares.Values[e], &x[shares.Indices[e]])
-		}
-		x[f.Nodes[k]] = row
 	}
 }
 
-func laplacianPortable(dst, x []Row, g *Sparse, first int) {
+func backwardPortable(x []Row, lo int, f *Elimination) {
+	shares := &f.Shares
+	for k := len(f.Nodes) - 1; k >= 0; k-- {
+		var row Row
+		own := &x[int(f.Nodes[k])-lo]
+		row.addScaled(f.InversePivots[k], own)
+		for e := shares.Offsets[k]; e < shares.Offsets[k+1]; e++ {
+			row.addScaled(shares.Values[e], &x[int(shares.Indices[e])-lo])
+		}
+		*own = row
+	}
+}
+
+func laplacianPortable(dst, x []Row, g *Sparse, lo, first int) {
 	for i := range dst {
 		var row Row
 		own := &x[first+i]
-		for e := g.Offsets[first+i]; e < g.Offsets[first+i+1]; e++ {
-			other := &x[g.Indices[e]]
+		for e := g.Offsets[lo+first+i]; e < g.Offsets[lo+first+i+1]; e++ {
+			u, weight := int(g.Indices[e])-lo, 1.0
+			if u < 0 || u >= len(x) {
+				continue
+			}
+			if g.Values != nil {
+				weight = g.Values[e]
+			}
+			other := &x[u]
 			for j := range row {
-				row[j] += g.Values[e] * (own[j] - other[j])
+				row[j] += weight * (own[j] - other[j])
 			}
 		}
 		dst[i] = row

@@ -31,6 +31,11 @@ type Elimination struct {
 	Shares        Sparse
 }
 
+// From returns the steps from first on, in f's memory.
+func (f *Elimination) From(first int) Elimination {
+	return Elimination{f.Nodes[first:], f.InversePivots[first:], Sparse{f.Shares.Offsets[first:], f.Shares.Indices, f.Shares.Values}}
+}
+
 // A quantized block is a little-endian int16 base, a uint16 step and BlockLen
 // int8 levels. It stands for the integers BaseUnit*base + step*level.
 const (

@@ -72,14 +72,21 @@ func TestRowKernelsMatchPortableOnes(t *testing.T) {
 		for v := range factor.Nodes {
 			factor.Nodes[v] = int32(v)
 		}
-		got, want := slices.Clone(a), slices.Clone(a)
-		Solve(got, &factor)
-		solvePortable(want, &factor)
-		checkRows(t, "Solve", got, want)
+		lo := n / 4
+		tail := factor.From(lo)
+		got, want := slices.Clone(a[lo:]), slices.Clone(a[lo:])
+		Forward(got, lo, &tail)
+		Backward(got, lo, &tail)
+		forwardPortable(want, lo, &tail)
+		backwardPortable(want, lo, &tail)
+		checkRows(t, "Forward and Backward", got, want)
 
-		Laplacian(got[n/3:], a, &factor.Shares, n/3)
-		laplacianPortable(want[n/3:], a, &factor.Shares, n/3)
-		checkRows(t, "Laplacian", got, want)
+		for _, values := range [][]float64{factor.Shares.Values, nil} {
+			g, x := Sparse{factor.Shares.Offsets, factor.Shares.Indices, values}, a[lo:n-n/8]
+			Laplacian(got[n/8:len(x)], x, &g, lo, n/8)
+			laplacianPortable(want[n/8:len(x)], x, &g, lo, n/8)
+			checkRows(t, "Laplacian", got, want)
+		}
 	}
 }
 

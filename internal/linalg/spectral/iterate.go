@@ -2,146 +2,105 @@ package spectral
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
-	"sync"
 
-	"github.com/piecewise-graph/piecewise/internal/linalg/dense"
 	"github.com/piecewise-graph/piecewise/internal/linalg/simd"
 )
 
 const (
-	leastSteps = 4
-	mostSteps  = 24
+	// The fewest steps after which no mode is missed. From noise they bring out
+	// what the start lacks; an inexact factor leaves the last to polish.
+	boundedSteps = 2
+	noisySteps   = 4
+	mostSteps    = 24
 	// errorLimit bounds the estimated relative error of a Ritz value θ: the squared
 	// residual ‖Lv - θv‖²/θ² over the relative gap to the block's highest value.
 	errorLimit = 0.03
-	// settledChange is the relative fall of a Ritz value at which polishing stops.
-	settledChange = 0.01
 )
 
-var noiseRows = sync.OnceValue(func() *[256]simd.Row {
-	var rows [256]simd.Row
-	random := rand.New(rand.NewPCG(3, 4))
-	for i := range rows {
-		for j := range lanes {
-			rows[i][j] = 0.2 * (random.Float64() - 0.5)
-		}
+// Iterate finds the modes of the piece just factored, whose parts must be solved.
+func (s *Solver) Iterate(ctx context.Context) error {
+	p, f := s.piece, &s.factor
+	s.x = s.x.view(s.nest.x, p.Lo, p.Hi)
+	s.last = f.steps.From(p.first)
+	defer f.steps.truncate(p.last)
+	err := s.invert(ctx)
+	if err == nil && !f.exact {
+		err = s.polish(ctx, s.nest.count)
 	}
-	return &rows
-})
-
-// start fills the block with the indicators of runs of nodes, which in tree
-// order are compact and so already smooth, plus noise so that no mode is missed.
-func (s *Solver) start(panels int) {
-	n := len(s.graph.Offsets) - 1
-	s.x = s.x.resized(panels, n)
-	noise, random := noiseRows(), rand.NewPCG(5, 6)
-	for _, panel := range s.x {
-		for v := range panel {
-			panel[v] = noise[uint8(random.Uint64())]
-		}
+	if err == nil {
+		p.values, p.Parts = slices.Clone(s.eigen.Values[:s.x.width()-1]), nil
 	}
-	width := s.x.width()
-	for column := 1; column < width; column++ {
-		run := s.x[column/lanes][column*n/width : (column+1)*n/width]
-		for v := range run {
-			run[v][column%lanes]++
-		}
-	}
-	s.orthonormalize(s.x)
+	return err
 }
 
-// iterate is inverse subspace iteration, X ← orthonormal(L⁺X), until each wanted
+// invert is inverse subspace iteration, X ← orthonormal(L⁺X), until each wanted
 // Ritz pair is within errorLimit. With an inexact factor it only gives
 // polish a start.
-func (s *Solver) iterate(ctx context.Context, count int) error {
+func (s *Solver) invert(ctx context.Context) error {
+	least, bound := noisySteps, s.start()
+	if bound > 0 {
+		least = boundedSteps
+	} else if len(s.piece.Parts) > 0 && !s.factor.exact {
+		least--
+	}
 	for step := 1; ; step++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for _, panel := range s.x {
-			simd.Solve(panel, &s.factor.Elimination)
+			s.solve(panel)
 		}
-		s.orthonormalize(s.x)
-		if step < leastSteps {
+		if step < least {
+			s.orthonormalize(s.x)
 			continue
 		}
-		s.project(s.x)
-		if !s.factor.exact || step == mostSteps || s.converged(count) {
-			s.rotate(s.x)
+		s.project(s.x, nil)
+		if bound > 0 && s.eigen.Values[s.nest.count-2] > bound { // the start may have lacked a wanted mode
+			s.addNoise()
+			least, bound = step+noisySteps-1, 0
+			continue
+		}
+		if !s.factor.exact || step >= mostSteps || s.converged(s.nest.count) {
 			return nil
 		}
 	}
 }
 
-// converged needs no product with L. The block is L⁺X·T for the orthonormal X
-// before it, so L takes the Ritz vector with coordinates c to one of length ‖Tc‖.
+// solve applies the inverse of the factor to a panel, in place.
+func (s *Solver) solve(x []simd.Row) {
+	lo, kept := s.piece.Lo, &s.piece.kept
+	each(len(x), len(kept.apart), func(_, i int) { simd.Forward(x, lo, kept.apart[i]) })
+	for _, steps := range kept.later {
+		simd.Forward(x, lo, steps)
+	}
+	simd.Forward(x, lo, &s.last)
+	simd.Backward(x, lo, &s.last)
+	for _, steps := range slices.Backward(kept.later) {
+		simd.Backward(x, lo, steps)
+	}
+	each(len(x), len(kept.apart), func(_, i int) { simd.Backward(x, lo, kept.apart[len(kept.apart)-1-i]) })
+}
+
+// converged needs no product with L. The Ritz vectors are L⁺X·C for the
+// orthonormal X before them, so L takes each to one as long as its column of C.
 func (s *Solver) converged(count int) bool {
+	coordinates := &s.ritz
+	if s.applied.N > 0 {
+		coordinates = &s.spare
+		coordinates.Product(&s.applied, &s.ritz)
+	}
 	for mode := 1; mode < count; mode++ {
 		theta, image := s.eigen.Values[mode-1], 0.0
-		for i := 1; i < s.applied.N; i++ {
-			term := dense.Dot(s.applied.Row(i)[1:], s.eigen.Vectors.Row(mode-1))
+		for i := 1; i < coordinates.N; i++ {
+			term := coordinates.Row(i)[mode]
 			image += term * term
 		}
 		scale := theta + s.resolution()
-		gap := min(max(slices.Max(s.eigen.Values)/scale-1, errorLimit), 1)
+		gap := min(max(s.eigen.Values[len(s.eigen.Values)-1]/scale-1, errorLimit), 1)
 		if image-theta*theta > errorLimit*gap*scale*scale {
 			return false
 		}
 	}
 	return true
-}
-
-// resolution is the size below which the last projection's values are rounding.
-func (s *Solver) resolution() float64 { return 1e-13 * s.eigen.Values[len(s.eigen.Values)-1] }
-
-// polish is preconditioned block steepest descent: project onto X together with
-// its residuals solved through the factor, until the wanted Ritz values settle.
-func (s *Solver) polish(ctx context.Context, count int) error {
-	s.corrections = s.corrections.resized(len(s.x), len(s.x[0]))
-	s.both = append(append(s.both[:0], s.x...), s.corrections...)
-	for range mostSteps {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		before := slices.Clone(s.eigen.Values)
-		for p, panel := range s.x {
-			var shifts simd.Square
-			for j := range lanes {
-				if mode := p*lanes + j; mode > 0 {
-					shifts[j][j] = -before[mode-1]
-				}
-			}
-			simd.Laplacian(s.corrections[p], panel, &s.graph, 0)
-			simd.Multiply(s.corrections[p], panel, &shifts, true)
-			simd.Solve(s.corrections[p], &s.factor.Elimination)
-		}
-		s.replaceEmptyCorrections()
-		s.orthonormalize(s.both)
-		s.project(s.both)
-		s.rotate(s.both)
-		settled := true
-		for i, theta := range s.eigen.Values[:count-1] {
-			settled = settled && before[i]-theta <= settledChange*theta+s.resolution()
-		}
-		if settled {
-			break
-		}
-	}
-	return nil
-}
-
-// replaceEmptyCorrections adds faint noise. A vector that is exact already, as
-// the constant one is, has no residual, and a zero vector would pass for mode 1.
-func (s *Solver) replaceEmptyCorrections() {
-	var faint simd.Square
-	for j := range lanes {
-		faint[j][j] = 1e-12
-	}
-	noise := noiseRows()[:]
-	for p, panel := range s.corrections {
-		rows := noise[p*lanes:]
-		simd.Multiply(panel, rows[:min(len(rows), len(panel))], &faint, true)
-	}
 }

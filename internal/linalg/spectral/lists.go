@@ -15,67 +15,89 @@ type link struct {
 type list struct {
 	start            int
 	length, capacity int32
+	lost             int32 // while untidy: the neighbours that have gone since it was tidy
+	tidied           int32 // and its length then
 	joined           uint8 // the last sweep that gave it links
 	gone             bool
 	untidy           bool // it may hold repeats, and links to nodes that are gone
 }
 
-func (f *factorizer) links(v int32) []link {
-	l := &f.lists[v]
-	return f.arena[l.start:][:l.length]
+// lose notes that a neighbour has gone, and leaves its link in the list.
+func (l *list) lose() {
+	l.disturb()
+	l.lost++
 }
 
-func (f *factorizer) tidy(v int32) {
-	links := f.links(v)
+func (l *list) disturb() {
+	if !l.untidy {
+		l.untidy, l.tidied, l.lost = true, l.length, 0
+	}
+}
+
+// leastDegree bounds the number of neighbours without reading the links.
+func (l *list) leastDegree() int {
+	if l.untidy {
+		return int(l.tidied - l.lost)
+	}
+	return int(l.length)
+}
+
+func (g *sparseGraph) links(v int32) []link {
+	l := &g.lists[v]
+	return g.arena[l.start:][:l.length]
+}
+
+func (g *sparseGraph) tidy(v int32) {
+	links := g.links(v)
 	kept := links[:0]
 	for _, l := range links {
-		if at := f.place[l.to]; at > 0 {
+		if at := g.place[l.to]; at > 0 {
 			kept[at-1].weight += l.weight
-		} else if !f.lists[l.to].gone {
+		} else if !g.lists[l.to].gone {
 			kept = append(kept, l)
-			f.place[l.to] = int32(len(kept))
+			g.place[l.to] = int32(len(kept))
 		}
 	}
 	for _, l := range kept {
-		f.place[l.to] = 0
+		g.place[l.to] = 0
 	}
-	f.lists[v].length, f.lists[v].untidy = int32(len(kept)), false
+	g.lists[v].length, g.lists[v].untidy = int32(len(kept)), false
 }
 
 // makeRoom lets v's list take more links. It tidies before it grows, and
 // leaves slack so that tidying stays rare.
-func (f *factorizer) makeRoom(v int32, more int) {
-	l := &f.lists[v]
+func (g *sparseGraph) makeRoom(v int32, more int) {
+	l := &g.lists[v]
 	if l.untidy {
-		f.tidy(v)
+		g.tidy(v)
 		more += int(l.length) / 4
 	}
 	if needed := int(l.length) + more; needed > int(l.capacity) {
 		class := bits.Len(uint(needed - 1))
-		start := f.allocate(class)
-		copy(f.arena[start:], f.links(v))
-		f.release(l)
+		start := g.allocate(class)
+		copy(g.arena[start:], g.links(v))
+		g.release(l)
 		l.start, l.capacity = start, 1<<class
 	}
 }
 
 // allocate returns the start of a stretch of 2^class links.
-func (f *factorizer) allocate(class int) int {
-	if free := f.free[class]; len(free) > 0 {
-		f.free[class] = free[:len(free)-1]
+func (g *sparseGraph) allocate(class int) int {
+	if free := g.free[class]; len(free) > 0 {
+		g.free[class] = free[:len(free)-1]
 		return free[len(free)-1]
 	}
-	start := len(f.arena)
-	if start+1<<class > cap(f.arena) {
-		f.arena = slices.Grow(f.arena, start/2+1<<class)
+	start := len(g.arena)
+	if start+1<<class > cap(g.arena) {
+		g.arena = slices.Grow(g.arena, start/2+1<<class)
 	}
-	f.arena = f.arena[:start+1<<class]
+	g.arena = g.arena[:start+1<<class]
 	return start
 }
 
-func (f *factorizer) release(l *list) {
+func (g *sparseGraph) release(l *list) {
 	if class := bits.Len32(uint32(l.capacity)) - 1; class >= 2 {
-		f.free[class] = append(f.free[class], l.start)
+		g.free[class] = append(g.free[class], l.start)
 	}
 }
 
@@ -83,12 +105,12 @@ func (f *factorizer) release(l *list) {
 func fill(to int32, weight float64) link { return link{to, float32(weight + 1e-36)} }
 
 // addUnsearched appends a link that may repeat another.
-func (f *factorizer) addUnsearched(v int32, added link) {
-	l := &f.lists[v]
+func (g *sparseGraph) addUnsearched(v int32, added link) {
+	l := &g.lists[v]
 	if l.length == l.capacity {
-		f.makeRoom(v, 1)
+		g.makeRoom(v, 1)
 	}
-	f.arena[l.start+int(l.length)] = added
+	l.disturb()
+	g.arena[l.start+int(l.length)] = added
 	l.length++
-	l.untidy = true
 }

@@ -4,8 +4,7 @@ package spectral
 
 import (
 	"context"
-	"math"
-	"slices"
+	"math/rand/v2"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 	"github.com/piecewise-graph/piecewise/internal/linalg/dense"
@@ -16,39 +15,67 @@ import (
 // lightestWeight, relative to the heaviest, is about what 53 bits can tell from 0.
 const lightestWeight = 1e-14
 
-// Solver solves one graph after another and keeps its memory. The zero value is
-// ready to use.
-type Solver struct {
-	graph  simd.Sparse // with the heaviest weight scaled to 1
-	direct bool        // the graph was small enough to solve densely
-	small  format1.Solver
-	factor factorizer
-	algebra
-	x, corrections, both block
+// panels returns the width of the block that finds count modes. Vectors to spare
+// set the rate of convergence, λ[count]/λ[width].
+func panels(count int) int { return (count + count/4 + 3 + lanes - 1) / lanes }
 
-	eigen                            dense.Eigen
-	matrix, whitener, applied, spare dense.Matrix
+// SmallNodes returns the size up to which count modes are found by a dense method.
+func SmallNodes(count int) int { return max(format1.SolvedNodes, 2*lanes*panels(count)) }
+
+// Solver solves one graph, or one piece of a Nest, after another and keeps its
+// memory. A piece takes Reduce, Factor and Iterate, in that order. The zero
+// value is ready to use.
+type Solver struct {
+	nest   *Nest
+	piece  *Piece
+	factor factorizer
+	last   simd.Elimination // the steps of the piece that are not kept
+	algebra
+	private                    block
+	x, part, corrections, both block // on the piece's nodes
+
+	taken, owners []int
+	random        rand.PCG
+
+	eigen                                           dense.Eigen
+	overlap, energy, whitener, applied, ritz, spare dense.Matrix
+
+	// For a graph by itself.
+	own    Nest
+	direct bool // it was small enough to solve densely
+	small  format1.Solver
 }
 
 // Solve finds modes 1 to count-1 of g, in ascending order of eigenvalue. Mode 0
 // is constant. The count is at most g's size.
 func (s *Solver) Solve(ctx context.Context, g *csr.Graph, count int) error {
-	// Vectors to spare set the rate of convergence, λ[count]/λ[width].
-	panels := (count + count/4 + 3 + lanes - 1) / lanes
-	if s.direct = g.Len() <= max(format1.SolvedNodes, 2*lanes*panels); s.direct {
+	if s.direct = g.Len() <= SmallNodes(count); s.direct {
 		s.small.Solve(g)
 		return nil
 	}
-	s.load(g)
-	s.factor.factor(&s.graph)
-	s.start(panels)
-	if err := s.iterate(ctx, count); err != nil || s.factor.exact {
-		return err
-	}
-	return s.polish(ctx, count)
+	s.own.load(g, count)
+	s.Reduce(&s.own, &Piece{Hi: g.Len()})
+	s.Factor()
+	return s.Iterate(ctx)
 }
 
-// Mode copies the last solution's unit vector for a mode, from node first on.
+// Modes returns a panel of the modes that Solve last found, as Nest.Modes does.
+func (s *Solver) Modes(panel int) []simd.Row {
+	if !s.direct {
+		return s.x[panel]
+	}
+	n := len(s.small.Mode(1))
+	s.private = s.private.resized(1, n)
+	rows := s.private[0]
+	for mode := max(panel*lanes, 1); mode < min((panel+1)*lanes, n); mode++ {
+		for v, value := range s.small.Mode(mode) {
+			rows[v][mode%lanes] = value
+		}
+	}
+	return rows
+}
+
+// Mode copies the unit vector for a mode that Solve last found, from node first on.
 func (s *Solver) Mode(mode, first int, dst []float64) {
 	if s.direct {
 		copy(dst, s.small.Mode(mode)[first:])
@@ -58,65 +85,4 @@ func (s *Solver) Mode(mode, first int, dst []float64) {
 	for i := range rows {
 		dst[i] = rows[i][mode%lanes]
 	}
-}
-
-func (s *Solver) load(g *csr.Graph) {
-	values := reserve(s.graph.Values, len(g.Targets))[:len(g.Targets)]
-	s.graph = simd.Sparse{Offsets: g.Offsets, Indices: g.Targets, Values: values}
-	if len(g.Weights) == 0 {
-		for e := range values {
-			values[e] = 1
-		}
-		return
-	}
-	heaviest := slices.Max(g.Weights)
-	for e, weight := range g.Weights {
-		values[e] = max(weight/heaviest, lightestWeight)
-	}
-}
-
-// orthonormalize makes the block orthonormal, in order, with a constant first
-// vector. It leaves the matrix that did so in s.applied.
-func (s *Solver) orthonormalize(b block) {
-	level := 1 / math.Sqrt(float64(len(b[0])))
-	for v := range b[0] {
-		b[0][v][0] = level
-	}
-	for round := range 5 {
-		s.gram(&s.matrix, b, nil)
-		leastShare := s.whitener.Whiten(&s.matrix)
-		s.transform(b, b, &s.whitener)
-		if round > 0 {
-			s.spare.Product(&s.applied, &s.whitener)
-			s.spare, s.whitener = s.whitener, s.spare
-		}
-		s.applied, s.whitener = s.whitener, s.applied
-		if leastShare > 1e-5 {
-			return
-		}
-	}
-}
-
-// project is the Rayleigh-Ritz step: it diagonalizes L on the span of an
-// orthonormal block, leaving out its constant first vector.
-func (s *Solver) project(b block) {
-	s.gram(&s.matrix, b, &s.graph)
-	s.spare.Reset(b.width() - 1)
-	for i := range s.spare.N {
-		copy(s.spare.Row(i), s.matrix.Row(i + 1)[1:])
-	}
-	s.eigen.Solve(&s.spare)
-}
-
-// rotate sets s.x to the lowest Ritz vectors of the block just projected.
-func (s *Solver) rotate(b block) {
-	n := b.width()
-	s.matrix.Reset(n)
-	s.matrix.Data[0] = 1
-	for mode := 1; mode < s.x.width(); mode++ {
-		for i, value := range s.eigen.Vectors.Row(mode - 1) {
-			s.matrix.Data[(i+1)*n+mode] = value
-		}
-	}
-	s.transform(s.x, b, &s.matrix)
 }

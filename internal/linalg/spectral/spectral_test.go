@@ -14,6 +14,7 @@ import (
 	"github.com/piecewise-graph/piecewise/graph"
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 	"github.com/piecewise-graph/piecewise/internal/graph/generate"
+	"github.com/piecewise-graph/piecewise/internal/linalg/simd"
 )
 
 func adjacency(g *graph.Graph, err error) *csr.Graph {
@@ -77,17 +78,18 @@ func rayleighQuotient(g *csr.Graph, x []float64) (sum float64) {
 
 func TestModesAgreeWithGonum(t *testing.T) {
 	graphs := map[string]*csr.Graph{
-		"two nodes":   adjacency(generate.Path(2)),
-		"small roads": adjacency(generate.Roads(30, 1)),
-		"33 nodes":    adjacency(generate.Roads(33, 1)),
-		"path":        adjacency(generate.Path(300)),
-		"grid":        adjacency(generate.Grid(18, 18)),
-		"star":        adjacency(generate.Star(200)),
-		"roads":       adjacency(generate.Roads(400, 1)),
-		"sensors":     adjacency(generate.Sensors(400, 1)),
-		"social":      adjacency(generate.Social(400, 1)),
-		"expander":    randomGraph(400, 8),
-		"near clique": randomGraph(130, 2000),
+		"two nodes":           adjacency(generate.Path(2)),
+		"small roads":         adjacency(generate.Roads(30, 1)),
+		"33 nodes":            adjacency(generate.Roads(33, 1)),
+		"path":                adjacency(generate.Path(300)),
+		"grid":                adjacency(generate.Grid(18, 18)),
+		"star":                adjacency(generate.Star(200)),
+		"roads":               adjacency(generate.Roads(400, 1)),
+		"sensors":             adjacency(generate.Sensors(400, 1)),
+		"social":              adjacency(generate.Social(400, 1)),
+		"expander":            randomGraph(400, 8),
+		"near clique":         randomGraph(130, 2000),
+		"too dense to factor": randomGraph(520, 30),
 	}
 	var solver Solver
 	inexact := 0
@@ -104,7 +106,7 @@ func TestModesAgreeWithGonum(t *testing.T) {
 					if err := solver.Solve(t.Context(), g, count); err != nil {
 						t.Fatal(err)
 					}
-					checkModes(t, &solver, g, want, count)
+					checkModes(t, solver.Modes, g, want, count, 0.05)
 					if !solver.direct && !solver.factor.exact {
 						inexact++
 					}
@@ -117,14 +119,16 @@ func TestModesAgreeWithGonum(t *testing.T) {
 	}
 }
 
-// checkModes holds the solver to its stated tolerance: orthonormal to 1e-6, and
-// Rayleigh quotients within 5% of the eigenvalues.
-func checkModes(t *testing.T, solver *Solver, g *csr.Graph, want []float64, count int) {
+// checkModes wants the modes orthonormal to 1e-6, and their Rayleigh quotients
+// within a tolerance of the eigenvalues. It returns the relative error of each.
+func checkModes(t *testing.T, panel func(int) []simd.Row, g *csr.Graph, want []float64, count int, tolerance float64) (excess []float64) {
 	modes := [][]float64{make([]float64, g.Len())}
 	floats.AddConst(1/math.Sqrt(float64(g.Len())), modes[0])
 	for mode := 1; mode < count; mode++ {
 		x := make([]float64, g.Len())
-		solver.Mode(mode, 0, x)
+		for v, row := range panel(mode / lanes) {
+			x[v] = row[mode%lanes]
+		}
 		for other, y := range modes {
 			if dot := floats.Dot(x, y); !(math.Abs(dot) < 1e-6) {
 				t.Errorf("modes %d and %d have product %g", other, mode, dot)
@@ -134,11 +138,14 @@ func checkModes(t *testing.T, solver *Solver, g *csr.Graph, want []float64, coun
 			t.Errorf("mode %d has length %g", mode, norm)
 		}
 		gonumError := 1e-14 * want[len(want)-1]
-		if got := rayleighQuotient(g, x); !(math.Abs(got-want[mode]) <= 0.05*want[mode]+gonumError) {
+		got := rayleighQuotient(g, x)
+		if !(math.Abs(got-want[mode]) <= tolerance*want[mode]+gonumError) {
 			t.Errorf("mode %d has quotient %g, want %g", mode, got, want[mode])
 		}
+		excess = append(excess, max(math.Abs(got-want[mode])-gonumError, 0)/want[mode])
 		modes = append(modes, x)
 	}
+	return excess
 }
 
 func TestSolveStopsWhenCancelled(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"hash/crc32"
+	"runtime"
 	"sync"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
@@ -22,7 +23,11 @@ type BuildOptions struct {
 }
 
 // partitionShare is about the share of a build's time that the partition takes.
-const partitionShare = 0.3
+const partitionShare = 0.4
+
+// collectedNodes is the size from which the partition's memory is collected at
+// once. The solver needs as much again, and so gets the same.
+const collectedNodes = 1 << 17
 
 // Build writes the index of a graph to a new file.
 func Build(ctx context.Context, path string, g *network.Network, options BuildOptions) error {
@@ -35,6 +40,9 @@ func Build(ctx context.Context, path string, g *network.Network, options BuildOp
 	})
 	if err != nil {
 		return err
+	}
+	if n >= collectedNodes {
+		runtime.GC()
 	}
 	ordered := g.Adjacency().Permute(t.Order())
 	places := newDirectory(t, options.Bandwidth)
@@ -85,7 +93,13 @@ func plainSections(g *network.Network, t *hierarchy.Tree, ordered *csr.Graph) *[
 }
 
 func newHeader(g *network.Network, t *hierarchy.Tree, options BuildOptions, contents *[sections][]byte) *Header {
-	_, components := g.Adjacency().Components()
+	components := 0
+	t.Walk(t.Root(), func(p hierarchy.Piece) bool { // a loose piece is split between its components
+		if t.Connected(p) {
+			components++
+		}
+		return !t.Connected(p)
+	})
 	h := &Header{
 		Format:     Written,
 		Nodes:      t.Len(),

@@ -138,3 +138,18 @@ func (r *Reader) verifyPiece(t *hierarchy.Tree, p hierarchy.Piece, values []floa
 	}
 	return nil
 }
+
+// sketch returns the products of values, which start at position lo, with the
+// unit indicators of the cells that end at ends.
+func sketch(values []float64, lo int, ends []int32) []float64 {
+	products := make([]float64, len(ends))
+	for i, end := range ends {
+		size := int(end) - lo
+		for _, value := range values[:size] {
+			products[i] += value
+		}
+		products[i] /= math.Sqrt(float64(size))
+		values, lo = values[size:], int(end)
+	}
+	return products
+}

@@ -15,6 +15,7 @@ type sectionWriter struct {
 
 	mu      sync.Mutex
 	partial map[chunkKey]*partialChunk
+	spare   [][]byte // the memory of chunks that have been written
 }
 
 type chunkKey struct {
@@ -39,7 +40,11 @@ func (w *sectionWriter) write(s section, offset int64, data []byte) error {
 		if whole := w.complete(chunkKey{s, chunk}, at, data[:n]); whole != nil {
 			bucket, key := w.header.place(s, chunk)
 			w.sums.note(s, chunk, whole)
-			if err := w.file.Put(bucket, key, w.header.Format.Seal(w.header.label(s, key), whole)); err != nil {
+			record := w.header.Format.Seal(w.header.label(s, key), whole)
+			if len(whole) > n {
+				w.recycle(whole)
+			}
+			if err := w.file.Put(bucket, key, record); err != nil {
 				return err
 			}
 		}
@@ -58,7 +63,11 @@ func (w *sectionWriter) complete(key chunkKey, at int, part []byte) []byte {
 	defer w.mu.Unlock()
 	chunk := w.partial[key]
 	if chunk == nil {
-		chunk = &partialChunk{make([]byte, length), length}
+		if len(w.spare) == 0 {
+			w.spare = append(w.spare, make([]byte, chunkBytes))
+		}
+		last := len(w.spare) - 1
+		chunk, w.spare = &partialChunk{w.spare[last][:length], length}, w.spare[:last]
 		w.partial[key] = chunk
 	}
 	if chunk.missing -= copy(chunk.data[at:], part); chunk.missing > 0 {
@@ -66,6 +75,12 @@ func (w *sectionWriter) complete(key chunkKey, at int, part []byte) []byte {
 	}
 	delete(w.partial, key)
 	return chunk.data
+}
+
+func (w *sectionWriter) recycle(chunk []byte) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.spare = append(w.spare, chunk)
 }
 
 // finish writes the header, which marks the index as complete.

@@ -82,8 +82,10 @@ type job struct {
 // Split partitions g, which has at least one node. It calls finished, from any
 // goroutine, with the number of nodes that have just reached their leaves.
 func Split(ctx context.Context, g *csr.Graph, method Method, finished func(nodes int)) (Result, error) {
+	var components int
+	counting := parallel.Go(func() { _, components = g.Components() })
 	j := newJob(g, method, finished)
-	_, components := g.Components()
+	counting.Wait()
 	work, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 
