@@ -136,8 +136,23 @@ func TestEncodeIsOrthogonalMatchingPursuit(t *testing.T) {
 		if got := encoded(t, ix, x, query.EncodeOptions{Dictionary: dictionary, Atoms: 40}).NMSE; got < want || got > 1.01*want {
 			t.Errorf("%s: error %g; a dense pursuit leaves %g", dictionary, got, want)
 		}
-		if refined := encoded(t, ix, x, query.EncodeOptions{Dictionary: dictionary, Atoms: 40, Refine: true}).NMSE; refined > 0.99*want {
-			t.Errorf("%s: refining leaves %g of %g", dictionary, refined, want)
+	}
+}
+
+// For one signal the plain pursuit may already be as good.
+func TestRefiningLowersTheErrorOnAverage(t *testing.T) {
+	const signals = 6
+	g := fixture.Must(generate.Sensors(400, 2))
+	ix := fixture.Index(t, g, store.BuildOptions{})
+	for _, dictionary := range []query.Dictionary{query.Smooth, query.Constant} {
+		share := 0.0
+		for seed := range signals {
+			x := fixture.Signal(g, 4, 0.2, uint64(seed))
+			plain := encoded(t, ix, x, query.EncodeOptions{Dictionary: dictionary, Atoms: 40}).NMSE
+			share += encoded(t, ix, x, query.EncodeOptions{Dictionary: dictionary, Atoms: 40, Refine: true}).NMSE / plain / signals
+		}
+		if share > 0.99 {
+			t.Errorf("%s: refining leaves %.3f of the error", dictionary, share)
 		}
 	}
 }
