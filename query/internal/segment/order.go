@@ -3,6 +3,7 @@ package segment
 import (
 	"math"
 
+	"github.com/piecewise-graph/piecewise/internal/linalg/quickselect"
 	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
@@ -31,36 +32,7 @@ func (b *buffers) quantile(count int, key func(i int) int64, share float64) int6
 	for i := range b.sample {
 		b.sample[i] = key(i * count / len(b.sample))
 	}
-	return nth(b.sample, min(int(share*float64(len(b.sample))), len(b.sample)-1))
-}
-
-// nth returns the k-th smallest key by quickselect, and reorders the keys. Lomuto's
-// partition needs no branch, and so takes a third of the time of package quickselect,
-// whose order of the rest is a part of its callers' results.
-func nth(keys []int64, k int) int64 {
-	for {
-		a, b, c := keys[0], keys[k], keys[len(keys)/2]
-		pivot := max(min(a, b), min(max(a, b), c))
-		below := partition(keys, pivot)
-		if k < below {
-			keys = keys[:below]
-			continue
-		}
-		upTo := below + partition(keys[below:], pivot+1)
-		if k < upTo {
-			return pivot
-		}
-		keys, k = keys[upTo:], k-upTo
-	}
-}
-
-// partition moves the keys below the pivot to the front, and returns their number.
-func partition(keys []int64, pivot int64) (below int) {
-	for i, key := range keys {
-		keys[i], keys[below] = keys[below], key
-		below += oneIf(key < pivot)
-	}
-	return below
+	return quickselect.Nth(b.sample, min(int(share*float64(len(b.sample))), len(b.sample)-1))
 }
 
 // keepUpTo returns the keys that do not exceed a limit, in their order and memory.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
+	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
 const (
@@ -28,26 +29,33 @@ const (
 func (w *window) marginalOdds(gain []float64, chosen []bool) []float64 {
 	const penalty, sweeps, mostLogOdds = marginalPenalty, 6, 100
 	g := &w.graph
-	reverse, next := make([]int32, len(g.Targets)), slices.Clone(g.Offsets)
-	couplings, messages := make([]float64, len(g.Targets)), make([]float64, len(g.Targets))
+	w.reverse, w.couplings, w.messages = scratch.Sized(w.reverse, len(g.Targets)), scratch.Sized(w.couplings, len(g.Targets)), scratch.Sized(w.messages, len(g.Targets))
+	w.queue, w.net = append(w.queue[:0], g.Offsets...), scratch.Sized(w.net, len(gain))
+	reverse, couplings, messages, next := w.reverse, w.couplings, w.messages, w.queue
 	for e, u := range g.Targets {
-		reverse[e], couplings[e] = next[u], math.Exp(penalty*g.Weights[e])
-		next[u]++
+		back := next[u]
+		if reverse[e], next[u] = back, back+1; int(back) < e {
+			couplings[e] = couplings[back]
+		} else {
+			couplings[e] = math.Exp(penalty * g.Weights[e])
+		}
 		if messages[e] = couplings[e]; !chosen[u] {
 			messages[e] = 1 / couplings[e]
 		}
 	}
-	unary, odds := make([]float64, len(gain)), make([]float64, len(gain))
+	unary, odds := w.net, make([]float64, len(gain))
 	for v := range unary {
 		unary[v] = math.Exp(min(max(gain[v]-penalty*w.nodeCost[v], -mostLogOdds), mostLogOdds))
 	}
 	for range sweeps {
 		for v, total := range unary {
-			for _, message := range messages[g.Offsets[v]:g.Offsets[v+1]] {
+			lo, hi := g.Offsets[v], g.Offsets[v+1]
+			received, couplings, reverse := messages[lo:hi], couplings[lo:hi], reverse[lo:hi]
+			for _, message := range received {
 				total *= message
 			}
-			for e := g.Offsets[v]; e < g.Offsets[v+1]; e++ {
-				messages[reverse[e]] = (messages[e] + couplings[e]*total) / (couplings[e]*messages[e] + total)
+			for i, message := range received {
+				messages[reverse[i]] = (message + couplings[i]*total) / (couplings[i]*message + total)
 			}
 			odds[v] = total
 		}

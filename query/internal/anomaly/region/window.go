@@ -23,8 +23,8 @@ type window struct {
 	solvedAt float64 // the penalty of the solver's flow, or 0 if that is of another window
 
 	// These only keep the memory of the methods that use them.
-	degrees, net []float64
-	queue        []int32
+	degrees, net, couplings, messages []float64
+	queue, reverse                    []int32
 }
 
 // windowAround searches breadth first from core until it has about size nodes. The

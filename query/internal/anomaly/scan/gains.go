@@ -5,9 +5,9 @@ import "math"
 // shiftGains returns each window node's log-likelihood ratio δ(z - δ/2) for a shift δ
 // in the mean of normal noise. Both slices hold departures from the usual level. z is
 // a node's departure and δ is the region's, in units of the noise. It overwrites
-// window.
+// both slices.
 func shiftGains(region, window []float64, noise float64, side Side) []float64 {
-	observed := make([]float64, 0, len(region))
+	observed := region[:0]
 	for _, value := range region {
 		if !math.IsNaN(value) {
 			observed = append(observed, side.sign()*value)

@@ -24,6 +24,10 @@ type ranks struct {
 	null   *permutationNull
 	sample []int32
 	usual  robustSummary
+
+	// These only keep the memory of the methods that use them.
+	sampled []float64
+	outside []int32
 }
 
 // Ranks returns the model in which a signal less its expected values is one level plus
@@ -38,17 +42,17 @@ func Ranks(signal Series, expected []float64) Model {
 				r.precision = size
 			}
 		}
-		r.precision = 0x1p-51 * (r.precision + math.Abs(median(r.rest.gather(r.rest.sample(sampleSize/8)))))
+		r.precision = 0x1p-51 * (r.precision + math.Abs(median(r.rest.gather(nil, r.rest.sample(nil, sampleSize/8)))))
 	}
 	r.residuals = r.rest
 	return r
 }
 
 func (r *ranks) seeds(space *Space, o Options, best *candidates) ([2]seed, error) {
-	if r.sample = r.rest.sample(sampleSize); space.Graph.Crowded(0) {
+	if r.sample = r.rest.sample(r.sample, sampleSize); space.Graph.Crowded(0) {
 		r.sample = thinned(r.sample)
 	}
-	r.usual = summarize(r.rest.gather(r.sample))
+	r.usual = r.summarizeAt(r.sample)
 	if r.histogram == nil {
 		r.histogram = newHistogram(&r.rest, r.usual, r.precision)
 	}
@@ -57,6 +61,11 @@ func (r *ranks) seeds(space *Space, o Options, best *candidates) ([2]seed, error
 	}
 	r.fit = r.newFit(r.null)
 	return r.independent.seeds(space, o, best)
+}
+
+func (r *ranks) summarizeAt(positions []int32) robustSummary {
+	r.sampled = r.rest.gather(r.sampled, positions)
+	return summarize(r.sampled)
 }
 
 func (*ranks) finish(*Result, Options) {}
@@ -80,19 +89,19 @@ func (r *ranks) gains(side Side) region.Gains {
 		// nodes outside it. A faint region's nodes were chosen largely by their noise, and
 		// leaving them out would only exaggerate the contrast.
 		if 50*len(set) > r.rest.Nodes && r.departure(set, side) > math.Sqrt(float64(len(set))) {
-			outside := without(r.sample, set)
-			if 4*len(outside) > len(r.sample) {
-				usual = summarize(r.rest.gather(thinned(outside)))
+			if r.outside = without(r.outside, r.sample, set); 4*len(r.outside) > len(r.sample) {
+				usual = r.summarizeAt(thinned(r.outside))
 			}
 		}
-		departures := func(positions []int32) []float64 {
-			values := r.rest.gather(positions)
+		departures := func(dst []float64, positions []int32) []float64 {
+			values := r.rest.gather(dst, positions)
 			for i := range values {
 				values[i] -= usual.level
 			}
 			return values
 		}
-		return shiftGains(departures(set), departures(window), usual.noise, side)
+		r.sampled = departures(r.sampled, set)
+		return shiftGains(r.sampled, departures(nil, window), usual.noise, side)
 	}
 }
 

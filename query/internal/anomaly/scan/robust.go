@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/piecewise-graph/piecewise/internal/linalg/quickselect"
+	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 )
 
 // madToSigma is 1/Φ⁻¹(3/4), which turns the median absolute deviation of normal noise
@@ -44,7 +45,7 @@ func summarize(values []float64) robustSummary {
 		return robustSummary{}
 	}
 	m, n := robustSummary{median: median(values)}, float64(len(values))
-	sizes, squares := make([]float64, len(values)), 0.0
+	sizes, squares := scratch.Sized(make([]float64, mostThinned), len(values)), 0.0 // mostly on the stack
 	for i := range values {
 		values[i] -= m.median
 		sizes[i] = math.Abs(values[i])

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/piecewise-graph/piecewise/internal/linalg/scratch"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
 )
 
@@ -76,10 +77,11 @@ func (s *Series) restore(original *Series, kept, excluded []int32) {
 
 // sample returns a stratified sample of the observed positions: one from each run of
 // consecutive positions. It begins with as many runs as wanted, and halves their length
-// until it has a quarter of that number, or all the positions that are observed.
-func (s *Series) sample(wanted int) []int32 {
+// until it has a quarter of that number, or all the positions that are observed. The
+// sample is in the memory of dst, if that has room.
+func (s *Series) sample(dst []int32, wanted int) []int32 {
 	for stride := (s.Nodes + wanted - 1) / wanted; ; stride /= 2 {
-		positions := make([]int32, 0, min(wanted, s.Nodes))
+		positions := slices.Grow(dst[:0], min(wanted, s.Nodes))
 		for lo := 0; lo < s.Nodes; lo += stride {
 			// Hashing the offset keeps the sample from falling in step with a lattice's period.
 			position := int32(lo)
@@ -96,8 +98,9 @@ func (s *Series) sample(wanted int) []int32 {
 	}
 }
 
-func (s *Series) gather(positions []int32) []float64 {
-	values := make([]float64, len(positions))
+// gather returns the values at some positions, in the memory of dst if that has room.
+func (s *Series) gather(dst []float64, positions []int32) []float64 {
+	values := scratch.Sized(dst, len(positions))
 	for i, position := range positions {
 		values[i] = s.at(position)
 	}
@@ -109,9 +112,10 @@ func contains(set []int32, position int32) bool {
 	return found
 }
 
-// without returns the positions of a that are not in b. Both ascend.
-func without(a, b []int32) []int32 {
-	rest := make([]int32, 0, len(a))
+// without returns the positions of a that are not in b. Both ascend. The result is in
+// the memory of dst, if that has room.
+func without(dst, a, b []int32) []int32 {
+	rest := slices.Grow(dst[:0], len(a))
 	for _, position := range a {
 		for len(b) > 0 && b[0] < position {
 			b = b[1:]
@@ -123,10 +127,12 @@ func without(a, b []int32) []int32 {
 	return rest
 }
 
-// thinned keeps about a thousand evenly spaced values, in place. That is enough for the
-// level by which a boundary is drawn.
+// mostThinned values are enough for the level by which a boundary is drawn.
+const mostThinned = 1024
+
+// thinned keeps up to mostThinned evenly spaced values, in place.
 func thinned[T int32 | float64](values []T) []T {
-	stride, kept := 1+len(values)/1024, 0
+	stride, kept := 1+len(values)/mostThinned, 0
 	for i := 0; i < len(values); i += stride {
 		values[kept] = values[i]
 		kept++

@@ -41,6 +41,15 @@ func spacingTest(sizes []float64, count int, observed float64, opposite func() [
 			own := max(predictiveLogP(sizes, j, nil, oneSide), predictiveLogP(sizes, j, opposite(), bothSides))
 			logP[j-1] = min(logP[j-1], math.Log(float64(j*(j+1)))+own)
 		}
+		// Whatever the power, the transform is at least 1 - base/size, and its slope at most
+		// 1/base. That shows most p-values to be 1 without a logarithm for each size.
+		leastOthers := float64(j) * (1 - base/below[0])
+		for _, size := range below {
+			leastOthers += 1 - base/(size+step/2)
+		}
+		if float64(k*j)*(sizes[j-1]-step-sizes[j])/base < leastOthers*math.Log(float64(j*(j+1))) {
+			continue
+		}
 		var hill float64
 		for i, size := range below {
 			hill += math.Log(size/base) * (1 + float64(j)*float64(1-min(i, 1))) / float64(k)

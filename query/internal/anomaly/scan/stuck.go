@@ -21,8 +21,8 @@ func stuckShare(stuck, all int) bool {
 // bend the fit and swell the noise.
 func (s *valueSnapshot) dropStuck() (value float64, dropped bool) {
 	const far, sampled = 2.5, 512
-	sample := slices.DeleteFunc(s.rest.sample(sampled), func(v int32) bool { return math.IsNaN(s.Means[v]) })
-	values := s.rest.gather(sample)
+	sample := slices.DeleteFunc(s.rest.sample(nil, sampled), func(v int32) bool { return math.IsNaN(s.Means[v]) })
+	values := s.rest.gather(nil, sample)
 	slices.Sort(values)
 	most := 0
 	for start, i := 0, 1; i <= len(values); i++ {
@@ -64,7 +64,7 @@ func (c *countSnapshot) dropStuck() (value float64, dropped bool) {
 	const busy = 8 // times the dispersion; a Poisson count of this mean is 0 once in 3,000
 	isBusy := func(v int32, rate float64) bool { return rate*c.population[v] > busy*float64(c.noise[v]*c.noise[v]) }
 	var count, mean float64
-	sample := c.signal.sample(sampleSize)
+	sample := c.signal.sample(nil, sampleSize)
 	for _, v := range sample {
 		if own := c.signal.Values[v]; own > 0 && isBusy(v, 1) {
 			count, mean = count+own, mean+c.population[v]

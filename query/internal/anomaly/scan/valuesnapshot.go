@@ -51,7 +51,7 @@ func (l line) plausible(slope float64) float64 {
 // number of steps on a sample of the nodes. See rlm in the R package MASS.
 func (p *Profile) fitLine(s *Series) line {
 	const steps, fewestForSlope, huberK = 6, 16, 1.5
-	sample := slices.DeleteFunc(s.sample(sampleSize/4), func(v int32) bool { return math.IsNaN(p.Means[v]) })
+	sample := slices.DeleteFunc(s.sample(nil, sampleSize/4), func(v int32) bool { return math.IsNaN(p.Means[v]) })
 	scratch := make([]float64, len(sample))
 	medianOver := func(value func(v int32) float64) float64 {
 		for i, v := range sample {

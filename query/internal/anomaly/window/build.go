@@ -2,6 +2,7 @@ package window
 
 import (
 	"context"
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/piecewise-graph/piecewise/internal/geo/kdtree"
@@ -65,20 +66,20 @@ type builder struct {
 	// A window's hash is the sum of its cells' random ones, so equal windows have equal
 	// hashes however they were put together.
 	hashes []uint64
-	known  map[uint64]int32
+	known  []int32 // a hash table with linear probing: 1 + a window, or 0
 }
 
 func (b *builder) addCells(cells []hierarchy.Piece) {
 	random := rand.NewPCG(1, 1)
 	const windowsPerCell, stepsPerCell = 14, 42 // as on a street network
-	b.known = make(map[uint64]int32, windowsPerCell*len(cells))
+	b.known = make([]int32, 1<<bits.Len(uint(2*windowsPerCell*len(cells))))
 	b.hashes, b.steps = make([]uint64, 0, windowsPerCell*len(cells)), make([]step, 0, stepsPerCell*len(cells))
 	b.sizes, b.ends = make([]int32, 0, cap(b.hashes)), make([]int32, 0, cap(b.hashes))
 	for i, cell := range cells {
 		b.pieces[cell.ID] = int32(i)
 		b.bounds, b.sizes, b.ends = append(b.bounds, int32(cell.Lo)), append(b.sizes, int32(cell.Size())), append(b.ends, 0)
 		b.hashes = append(b.hashes, random.Uint64())
-		b.known[b.hashes[i]] = int32(i)
+		*b.slot(b.hashes[i]) = int32(i) + 1
 	}
 	b.bounds = append(b.bounds, int32(b.Tree.Len()))
 }
@@ -108,16 +109,32 @@ func (b *builder) union(parts []int32, mostNodes int) int32 {
 	if int(size) > mostNodes {
 		return -1
 	}
-	if w, found := b.known[hash]; found {
-		return w
+	slot := b.slot(hash)
+	if *slot > 0 {
+		return *slot - 1
 	}
 	w, first := int32(b.Len()), parts[0]
 	for _, part := range parts[1:] {
 		b.steps, first = append(b.steps, step{w, first, part}), w
 	}
-	b.known[hash] = w
 	b.hashes, b.sizes, b.ends = append(b.hashes, hash), append(b.sizes, size), append(b.ends, int32(len(b.steps)))
+	if *slot = w + 1; 2*b.Len() > len(b.known) {
+		b.known = make([]int32, 2*len(b.known))
+		for w, hash := range b.hashes {
+			*b.slot(hash) = int32(w) + 1
+		}
+	}
 	return w
+}
+
+// slot returns the entry of known that holds a hash's window, or is free for it. A map
+// would hash the hashes again, and make New take half as long again.
+func (b *builder) slot(hash uint64) *int32 {
+	for i := hash; ; i++ {
+		if slot := &b.known[i&uint64(len(b.known)-1)]; *slot == 0 || b.hashes[*slot-1] == hash {
+			return slot
+		}
+	}
 }
 
 // level is one cut of the tree into cells, with their quotient graph.
