@@ -1,10 +1,12 @@
 package scan
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync"
 
+	"github.com/piecewise-graph/piecewise/internal/parallel"
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/region"
 )
 
@@ -31,14 +33,15 @@ func (c *countSnapshot) dispersedCountAt(position int32) nodeCount {
 func (c *countSnapshot) fit() ([]weightedSum, float64) {
 	c.setRate(c.medianRate())
 	c.leaves = slices.Grow(c.leaves[:0], c.rest.Nodes)[:c.rest.Nodes]
-	moments, all, observed := residualMoments(), weightedSum{}, 0.0
-	for i := range c.leaves {
-		c.leaves[i] = weightedSum{}
-		if t := c.dispersedCountAt(int32(i)); t.mean > 0 {
-			bias, variance := moments.at(t.mean)
-			c.leaves[i] = weightedSum{dampen((devianceResidual(t.count, t.mean) - bias) / math.Sqrt(t.dispersion)), variance}
-			all, observed = all.plus(c.leaves[i]), observed+1
-		}
+	const stretch = 1 << 16
+	sums := make([]leafSum, (len(c.leaves)+stretch-1)/stretch)
+	_ = parallel.For(context.Background(), len(sums), func(_, i int) error { // no job fails
+		sums[i] = c.setLeaves(i*stretch, min((i+1)*stretch, len(c.leaves)))
+		return nil
+	})
+	all, observed := weightedSum{}, 0.0
+	for _, part := range sums {
+		all, observed = all.plus(part.weightedSum), observed+part.observed
 	}
 	// Overdispersion leaves the residuals a slight bias, which would add up in large
 	// pieces, so it is subtracted. The nodes with the fewest events have the least certain
@@ -50,6 +53,29 @@ func (c *countSnapshot) fit() ([]weightedSum, float64) {
 		}
 	}
 	return c.leaves, c.dispersionScale()
+}
+
+// leafSum is the total of some leaves, and the number of those that are observed.
+type leafSum struct {
+	weightedSum
+	observed float64
+}
+
+// setLeaves sets the leaves lo to hi-1 to their nodes' dampened residuals and variances.
+func (c *countSnapshot) setLeaves(lo, hi int) (total leafSum) {
+	moments, logs, rate, scale := residualMoments(), logarithms(), c.rate, c.dispersionScale()
+	leaves, population, noises := c.leaves[lo:hi], c.population[lo:hi], c.noise[lo:hi]
+	for i, count := range c.rest.Values[lo:hi] {
+		mean, noise := rate*population[i], float64(noises[i])
+		if !(count >= 0 && mean > 0) {
+			leaves[i] = weightedSum{}
+			continue
+		}
+		bias, variance := moments.at(mean)
+		leaves[i] = weightedSum{dampen((logs.devianceResidual(count, mean) - bias) / math.Sqrt(1+scale*(noise*noise-1))), variance}
+		total = leafSum{total.plus(leaves[i]), total.observed + 1}
+	}
+	return total
 }
 
 func (c *countSnapshot) departure(set []int32, side Side) float64 {
