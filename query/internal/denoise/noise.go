@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
 	"github.com/piecewise-graph/piecewise/internal/linalg/quickselect"
 )
@@ -30,7 +32,7 @@ const (
 // difference-based MAD estimator; see estimateSd in the R package jointseg.
 func (s *Signal) Noise() float64 {
 	differences, residuals := s.roughness()
-	if len(differences) < max(leastSample, len(s.sorted)/8) {
+	if len(differences) < max(leastSample, len(s.sampled)/8) {
 		differences, residuals = s.distantDifferences(), nil
 	}
 	if len(differences) < leastSample {
@@ -40,7 +42,7 @@ func (s *Signal) Noise() float64 {
 	if len(residuals) >= leastSample {
 		noise = min(noise, madScale(residuals)*margin(len(residuals), 2))
 	}
-	noise = min(noise, max(tailBound(slices.Clone(s.sorted)), noise/2))
+	noise = min(noise, max(tailBound(slices.Clone(s.sampled)), noise/2))
 	if noise <= rounding*math.Abs(s.median) {
 		return 0
 	}
@@ -66,7 +68,9 @@ func (s *Signal) sample(visit func(v int32)) {
 		if s.observed(v) {
 			if seen == next {
 				visit(v)
-				next += 1 + splitMix64(seen)%(2*stride-1)
+				if next++; stride > 1 {
+					next += splitMix64(seen) % (2*stride - 1)
+				}
 			}
 			seen++
 		}
@@ -84,12 +88,15 @@ func (s *Signal) sampleValues() []float64 {
 // nodes from their neighbors' mean are robust to slopes.
 func (s *Signal) roughness() (differences, residuals []float64) {
 	perNode := max(2, 2*sampleSize/s.count)
-	differences, residuals = make([]float64, 0, min(len(s.graph.Targets), perNode*len(s.sorted))), make([]float64, 0, len(s.sorted))
+	differences, residuals = make([]float64, 0, min(len(s.graph.Targets), perNode*len(s.sampled))), make([]float64, 0, len(s.sampled))
 	s.sample(func(v int32) {
 		row := s.graph.Neighbors(v)
 		sum, count := 0.0, 0
-		for i := range row {
-			u := row[(i+int(v))%len(row)]
+		for i, at := 0, int(v)%max(len(row), 1); i < len(row); i, at = i+1, at+1 {
+			if at == len(row) {
+				at = 0
+			}
+			u := row[at]
 			if difference := s.values[v] - s.values[u]; !math.IsNaN(difference) {
 				if sum, count = sum+difference, count+1; count <= perNode {
 					differences = append(differences, math.Abs(difference)/math.Sqrt2)
@@ -127,24 +134,25 @@ func (s *Signal) distantDifferences() (differences []float64) {
 // values. Adding a signal to normal noise only moves its quantiles apart, so the
 // slope of either tail is at least the noise's standard deviation. This helps with a
 // rough signal that has a floor, such as traffic. A tail that is not straight in the
-// plot is not due to normal noise, and is ignored. The values must be sorted, and
-// may be reordered.
+// plot is not due to normal noise, and is ignored. It overwrites the values.
 func tailBound(values []float64) float64 {
 	bound, tail := math.Inf(1), max(40, len(values)/20)
 	if len(values) < 4*tail {
 		return bound
 	}
 	for range 2 {
+		quickselect.Nth(values, tail)
+		slices.Sort(values[:tail])
 		whole, tip := quantileSlope(values, tail), quantileSlope(values, tail/4)
 		if whole > 0 && tip > 0.65*whole {
 			bound = min(bound, whole*margin(tail, 1))
 		}
-		slices.Reverse(values)
+		floats.Scale(-1, values)
 	}
 	return bound
 }
 
-// quantileSlope regresses the first count sorted values on Blom's normal scores,
+// quantileSlope regresses the first count values, which are the least and sorted, on Blom's normal scores,
 // Φ⁻¹((rank - ⅜)/(n + ¼)).
 func quantileSlope(sorted []float64, count int) float64 {
 	var sumX, sumY, sumXX, sumXY float64

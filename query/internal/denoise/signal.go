@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/csr"
+	"github.com/piecewise-graph/piecewise/internal/linalg/quickselect"
 	"github.com/piecewise-graph/piecewise/internal/parallel"
 	"github.com/piecewise-graph/piecewise/internal/storage/index"
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
@@ -30,7 +31,7 @@ type Signal struct {
 
 	count     int       // of the observed values
 	low, high float64   // the range of the values
-	sorted    []float64 // a sample of them
+	sampled   []float64 // a sample of them
 	median    float64   // of that sample
 	nearest   []float64 // the values, with each gap filled from its nearest observation
 	gaps      []int32   // the missing positions that have a path to a value, nearest first
@@ -57,9 +58,8 @@ func NewSignal(r *index.Reader, values []float64) (*Signal, error) {
 			s.high = value
 		}
 	}
-	s.sorted = s.sampleValues()
-	slices.Sort(s.sorted)
-	s.median = s.sorted[len(s.sorted)/2]
+	s.sampled = s.sampleValues()
+	s.median = quickselect.Nth(s.sampled, len(s.sampled)/2)
 	if s.count < len(values) {
 		s.nearest = slices.Clone(values)
 		s.gaps, _ = fillNearest(s.graph, s.nearest)

@@ -37,7 +37,7 @@ func TestEachNoiseEstimateIsCalibrated(t *testing.T) {
 		"edges":           madScale(differences),
 		"neighbors' mean": madScale(residuals),
 		"tree order":      madScale(sparse.distantDifferences()),
-		"tails":           tailBound(slices.Clone(s.sorted)),
+		"tails":           tailBound(slices.Clone(s.sampled)),
 	} {
 		if !(math.Abs(got/noise-1) < 0.15) {
 			t.Errorf("%s: got %.2f, want %v", name, got, noise)
