@@ -37,24 +37,15 @@ type DenoiseResult struct {
 // MarshalJSON writes missing values as null.
 func (d DenoiseResult) MarshalJSON() ([]byte, error) {
 	type plain DenoiseResult
-	return json.Marshal(struct {
-		Values json.RawMessage `json:"values"`
+	rest, err := json.Marshal(struct {
+		Values []float64 `json:"values,omitempty"` // hides those of d
 		plain
-	}{valuesAsJSON(d.Values), plain(d)})
-}
-
-// valuesAsJSON writes NaN as null.
-func valuesAsJSON(values []float64) json.RawMessage {
-	out := append(make([]byte, 0, 20*len(values)+2), '[')
-	for i, value := range values {
-		if i > 0 {
-			out = append(out, ',')
-		}
-		if out = cell.AppendNumber(out, value); math.IsNaN(value) {
-			out = append(out, "null"...)
-		}
+	}{plain: plain(d)})
+	if err != nil {
+		return nil, err
 	}
-	return append(out, ']')
+	out := append(make([]byte, 0, 20*len(d.Values)+len(rest)+20), `{"values":`...)
+	return append(append(cell.AppendJSONNumbers(out, d.Values), ','), rest[1:]...), nil
 }
 
 // Denoise estimates the signal behind noisy values, keeping its jumps and

@@ -9,6 +9,7 @@ import (
 
 	"github.com/piecewise-graph/piecewise/internal/limits"
 	"github.com/piecewise-graph/piecewise/internal/option"
+	"github.com/piecewise-graph/piecewise/internal/storage/index"
 	"github.com/piecewise-graph/piecewise/query/internal/denoise"
 	"github.com/piecewise-graph/piecewise/query/internal/segment"
 	"github.com/piecewise-graph/piecewise/store"
@@ -55,13 +56,16 @@ func (s SegmentRegion) MarshalJSON() ([]byte, error) {
 	if math.IsNaN(s.Mean) {
 		mean = nil
 	}
-	return json.Marshal(struct {
+	head, err := json.Marshal(struct {
 		Size         int       `json:"size"`
 		Observations int       `json:"observations"`
 		Mean         *float64  `json:"mean"`
 		Center       []float64 `json:"center,omitempty"`
-		Nodes        []string  `json:"nodes"`
-	}{s.Size, s.Observations, mean, s.Center, s.Nodes.IDs()})
+	}{s.Size, s.Observations, mean, s.Center})
+	if err != nil {
+		return nil, err
+	}
+	return append(index.Nodes(s.Nodes).AppendJSON(append(head[:len(head)-1], `,"nodes":`...)), '}'), nil
 }
 
 // Segment splits the graph into connected regions on which the signal, less its

@@ -14,8 +14,8 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/frontend/queries"
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/internal/storage/codefile"
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/query"
-	"github.com/piecewise-graph/piecewise/store"
 )
 
 func planDecode(c *call) (*queries.Query, func() error) {
@@ -37,7 +37,7 @@ func planDecode(c *call) (*queries.Query, func() error) {
 			case err != nil:
 				return option.Errorf("signal %q: %w", code.Name, err)
 			case !csv:
-				if err := writeLine(out, code.Name, &decodedLine{result.Nodes, appendNumbers(nil, result.Values), result.Stats}, extras{}); err != nil {
+				if err := writeLine(out, code.Name, (*decodedLine)(result), extras{}); err != nil {
 					return err
 				}
 				continue
@@ -57,10 +57,17 @@ func planDecode(c *call) (*queries.Query, func() error) {
 }
 
 // decodedLine is a [query.DecodeResult] with null for its missing values.
-type decodedLine struct {
-	Nodes  store.Nodes     `json:"nodes"`
-	Values json.RawMessage `json:"values"`
-	Stats  query.Stats     `json:"stats"`
+type decodedLine query.DecodeResult
+
+func (d *decodedLine) MarshalJSON() ([]byte, error) {
+	nodes, err := d.Nodes.MarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	stats, err := json.Marshal(d.Stats)
+	line := append(make([]byte, 0, len(nodes)+20*len(d.Values)+100), `{"nodes":`...)
+	line = cell.AppendJSONNumbers(append(append(line, nodes...), `,"values":`...), d.Values)
+	return append(append(append(line, `,"stats":`...), stats...), '}'), err
 }
 
 // rowIDs names the rows of a table.

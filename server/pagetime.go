@@ -9,6 +9,7 @@ import (
 
 	"github.com/piecewise-graph/piecewise/internal/frontend/param"
 	"github.com/piecewise-graph/piecewise/internal/frontend/queries"
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/internal/textio/timestamp"
 	"github.com/piecewise-graph/piecewise/query"
 	"github.com/piecewise-graph/piecewise/server/internal/live"
@@ -79,7 +80,7 @@ func (t jsonTime) MarshalJSON() ([]byte, error) {
 // jsonNumber is null unless it is finite.
 type jsonNumber float64
 
-func (n jsonNumber) MarshalJSON() ([]byte, error) { return appendNumber(nil, float64(n)), nil }
+func (n jsonNumber) MarshalJSON() ([]byte, error) { return cell.AppendJSONNumber(nil, float64(n)), nil }
 
 // streamStatus is what /v1/service says of the archive.
 type streamStatus struct {

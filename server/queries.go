@@ -59,7 +59,7 @@ func writeSignal[Result any](out *answer, in signals, i int, result *Result, mor
 
 // writeLine puts the extras second, so that "signal" stays first and "stats" last.
 func writeLine[Result any](out *answer, name string, result *Result, more extras) error {
-	line, err := report.Named[Result]{Signal: name, Result: result}.MarshalJSON()
+	object, err := report.Object(result)
 	if err != nil {
 		return err
 	}
@@ -70,8 +70,8 @@ func writeLine[Result any](out *answer, name string, result *Result, more extras
 	if err != nil {
 		return err
 	}
-	quoted, _ := json.Marshal(name) // a string always marshals
-	for _, part := range [][]byte{head[:len(head)-1], line[len(`{"signal":`)+len(quoted):], {'\n'}} {
+	head[len(head)-1] = ','
+	for _, part := range [][]byte{head, append(object[1:], '\n')} {
 		if _, err := out.Write(out.labels.AddTo(part)); err != nil {
 			return err
 		}

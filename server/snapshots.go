@@ -3,7 +3,6 @@ package server
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 
 	"github.com/piecewise-graph/piecewise/codec/signalfile"
 	"github.com/piecewise-graph/piecewise/internal/frontend/queries"
@@ -50,7 +49,7 @@ func planSnapshots(c *call) (*queries.Query, func() error) {
 				table.Names, table.Values = append(table.Names, name), append(table.Values, s.Values)
 				continue
 			}
-			line = appendNumbers(fmt.Appendf(line[:0], `{"signal":%q,"time":%[1]q,"nodes":%s,"values":`, name, list), s.Values)
+			line = cell.AppendJSONNumbers(fmt.Appendf(line[:0], `{"signal":%q,"time":%[1]q,"nodes":%s,"values":`, name, list), s.Values)
 			if _, err := out.Write(append(line, "}\n"...)); err != nil {
 				return err
 			}
@@ -61,24 +60,4 @@ func planSnapshots(c *call) (*queries.Query, func() error) {
 		out.contentType = csvType
 		return signalfile.Write(out, names, &table)
 	})
-}
-
-// appendNumbers writes values as a JSON array.
-func appendNumbers(text []byte, values []float64) []byte {
-	text = append(text, '[')
-	for i, value := range values {
-		if i > 0 {
-			text = append(text, ',')
-		}
-		text = appendNumber(text, value)
-	}
-	return append(text, ']')
-}
-
-// appendNumber writes a value as JSON, which has null for what is not finite.
-func appendNumber(text []byte, value float64) []byte {
-	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return append(text, "null"...)
-	}
-	return cell.AppendNumber(text, value)
 }

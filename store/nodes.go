@@ -1,8 +1,6 @@
 package store
 
 import (
-	"encoding/json"
-
 	"github.com/piecewise-graph/piecewise/internal/graph/nodeid"
 	"github.com/piecewise-graph/piecewise/internal/storage/index"
 )
@@ -39,4 +37,4 @@ func (n Nodes) IDs() []string { return index.Nodes(n).IDs() }
 func (n Nodes) Numbers() []int { return index.Nodes(n).Numbers() }
 
 // MarshalJSON writes the ids as an array of strings.
-func (n Nodes) MarshalJSON() ([]byte, error) { return json.Marshal(n.IDs()) }
+func (n Nodes) MarshalJSON() ([]byte, error) { return index.Nodes(n).AppendJSON(nil), nil }

@@ -44,3 +44,11 @@ func prepareQueryHeap(nodes int, path string) {
 	ballast = untouched(min(bytes, mostBallast))
 	expectHeap(bytes)
 }
+
+// prepareServiceHeap makes a service on a small graph collect after a few dozen requests,
+// not after every few, which would take a third of the time of the quick ones.
+func prepareServiceHeap() {
+	if _, limited := addressSpace(); !limited && ballast == "" && os.Getenv("GOGC")+os.Getenv("GOMEMLIMIT") == "" {
+		ballast = untouched(leastQueryHeap)
+	}
+}

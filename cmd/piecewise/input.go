@@ -117,7 +117,11 @@ func askEach[Options, Result any](c *cli.Context, in *input, q *queries.OnSignal
 // printJSON prints a line for each signal's result.
 func printJSON[Result any](c *cli.Context, in *input, results []*Result) error {
 	for i, result := range results {
-		if err := in.labels.Encoder(c.App.Writer).Encode(report.Named[Result]{Signal: in.signals.Names[i], Time: report.TimeOf(in.signals, i), Result: result}); err != nil {
+		line, err := report.Named[Result]{Signal: in.signals.Names[i], Time: report.TimeOf(in.signals, i), Result: result}.MarshalJSON()
+		if err != nil {
+			return err
+		}
+		if _, err := c.App.Writer.Write(append(in.labels.AddTo(line), '\n')); err != nil {
 			return err
 		}
 	}

@@ -70,6 +70,9 @@ func (s *service) run(address *net.TCPAddr) (err error) {
 			s.archived.Close()
 		}()
 	}
+	if options.Archive == nil { // or the monitor's heap is large enough, and memory is scarcer
+		prepareServiceHeap()
+	}
 	handler := server.New(s.index, options)
 	web := &http.Server{
 		Handler:           handler,

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/piecewise-graph/piecewise/internal/frontend/maps"
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/store"
 )
 
@@ -53,7 +54,7 @@ func (l Labels) AddTo(marshaled []byte) []byte {
 	if l.labels == nil {
 		return marshaled
 	}
-	var out []byte
+	out := make([]byte, 0, 2*len(marshaled))
 	for rest := marshaled; ; {
 		start := bytes.IndexByte(rest, '"')
 		if start < 0 {
@@ -85,19 +86,34 @@ func stringLen(text []byte) int {
 // ofValue returns the labels of the id or the ids that text starts with, as JSON,
 // and the length of that value. Any other value, such as a count, gives nil.
 func (l Labels) ofValue(text []byte) (labels []byte, length int) {
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	var id string
-	var ids []string
-	switch {
-	case text[0] == '"' && decoder.Decode(&id) == nil:
-		labels = jsonString(l.Of(id))
-	case text[0] == '[' && decoder.Decode(&ids) == nil:
-		for i, id := range ids {
-			ids[i] = l.Of(id)
+	switch text[0] {
+	case '"':
+		return l.appendLabel(nil, text)
+	case '[':
+		labels, length = []byte("["), 1
+		for text[length] == '"' {
+			var quoted int
+			labels, quoted = l.appendLabel(labels, text[length:])
+			if length += quoted; text[length] == ',' {
+				labels, length = append(labels, ','), length+1
+			}
 		}
-		labels, _ = json.Marshal(ids) // any strings marshal
+		if text[length] == ']' {
+			return append(labels, ']'), length + 1
+		}
 	}
-	return labels, int(decoder.InputOffset())
+	return nil, 0
+}
+
+// appendLabel appends the label of the id that text starts with, and returns that id's length in text.
+func (l Labels) appendLabel(dst, text []byte) (_ []byte, length int) {
+	length = stringLen(text)
+	if id := text[1 : length-1]; bytes.IndexByte(id, '\\') < 0 {
+		return cell.AppendJSONString(dst, l.Of(string(id))), length
+	}
+	var id string
+	_ = json.Unmarshal(text[:length], &id) // json.Marshal wrote it
+	return cell.AppendJSONString(dst, l.Of(id)), length
 }
 
 // Encoder returns an encoder whose lines pass through [Labels.AddTo].

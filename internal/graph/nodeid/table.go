@@ -31,6 +31,14 @@ func (t *Table) ID(node int) string {
 	return strconv.Itoa(int(t.numbers[node]))
 }
 
+// Append appends a node's id to dst.
+func (t *Table) Append(dst []byte, node int) []byte {
+	if t.textual {
+		return append(dst, t.bytes(node)...)
+	}
+	return strconv.AppendInt(dst, int64(t.numbers[node]), 10)
+}
+
 // Lookup returns the node that has the id.
 func (t *Table) Lookup(id string) (node int, ok bool) {
 	if t.textual {

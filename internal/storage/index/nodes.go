@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/piecewise-graph/piecewise/internal/graph/nodeid"
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
 	"github.com/piecewise-graph/piecewise/internal/tree/hierarchy"
 )
 
@@ -85,6 +86,18 @@ func (n Nodes) IDs() []string {
 		ids[i] = n.ids.ID(node)
 	}
 	return ids
+}
+
+// AppendJSON appends the IDs as an array of strings.
+func (n Nodes) AppendJSON(dst []byte) []byte {
+	dst = append(slices.Grow(dst, 8*len(n.nodes)+2), '[')
+	for i, node := range n.Numbers() {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		dst = cell.QuoteJSON(n.ids.Append(append(dst, '"'), node), len(dst))
+	}
+	return append(dst, ']')
 }
 
 // Center returns the mean position of the nodes that have one, or nil if none has.

@@ -1,4 +1,5 @@
-// Package cell writes the cells of CSV files that may be opened in a spreadsheet.
+// Package cell writes the cells of CSV files that may be opened in a spreadsheet, and the
+// same values as JSON.
 package cell
 
 import (
