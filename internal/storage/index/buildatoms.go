@@ -70,7 +70,7 @@ func (b *atomBuild) largest(p hierarchy.Piece, visit func(hierarchy.Piece)) {
 	})
 }
 
-// plan adds the jobs within p to a list, and returns the outermost ones.
+// plan adds the jobs within p to a list, and returns the outermost of those in the nest.
 func (b *atomBuild) plan(p hierarchy.Piece, jobs *[]*atomJob) (outer []*atomJob) {
 	b.largest(p, func(q hierarchy.Piece) {
 		job := &atomJob{Piece: q, problem: b.problem(q), reduced: make(chan struct{}), solved: make(chan struct{})}
@@ -78,7 +78,9 @@ func (b *atomBuild) plan(p hierarchy.Piece, jobs *[]*atomJob) (outer []*atomJob)
 			left, right := b.tree.Children(q)
 			job.parts = append(b.plan(left, jobs), b.plan(right, jobs)...)
 		}
-		*jobs, outer = append(*jobs, job), append(outer, job)
+		if *jobs = append(*jobs, job); job.problem != nil {
+			outer = append(outer, job)
+		}
 	})
 	return outer
 }
