@@ -77,6 +77,7 @@ func Encode(ctx context.Context, ix *store.Index, x *store.Signal, options Encod
 	if err != nil {
 		return nil, err
 	}
+	code.NMSE = pursuit.Shorten(code.NMSE, 34) // ten digits, so that processors write the same bytes
 	code.Fingerprint, code.Stats = r.Header().Fingerprint, r.stats()
 	return code, nil
 }

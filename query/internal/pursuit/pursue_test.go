@@ -154,3 +154,12 @@ func TestSupportRefusesDependentAtoms(t *testing.T) {
 		t.Error("their parent's constant atom was accepted")
 	}
 }
+
+func TestShortenJoinsNeighboursAndKeepsTheRest(t *testing.T) {
+	for _, value := range []float64{0, 0.5, 9, 1.0 / 3, 1e300} {
+		short := Shorten(value, 26)
+		if below, above := Shorten(value*(1-1e-14), 26), Shorten(value*(1+1e-14), 26); below != short || above != short || math.Abs(short-value) > 0x1p-27*value {
+			t.Errorf("%v gives %v, and its neighbours %v and %v", value, short, below, above)
+		}
+	}
+}

@@ -105,3 +105,10 @@ func quantizeHaar(t *hierarchy.Tree, values []float64, kept []detail, allowed fl
 	}
 	return added
 }
+
+// Shorten rounds a value to so many bits after its first. The bits that it drops
+// are those in which processors differ, by the order and the fusing of their sums.
+func Shorten(value float64, bits int) float64 {
+	half := uint64(1) << (51 - bits)
+	return math.Float64frombits((math.Float64bits(value) + half) &^ (2*half - 1))
+}

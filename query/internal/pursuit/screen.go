@@ -228,6 +228,9 @@ func (s *screen) trimUnread() {
 }
 
 func (s *screen) offer(c candidate) {
+	if s.bandwidth == 1 { // counts give many ties, which the last bits of a sum must not decide
+		c.gain = Shorten(c.gain, 26)
+	}
 	if c.gain <= s.cutoff || s.taken[c.key()] {
 		return
 	}
