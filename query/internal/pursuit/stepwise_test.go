@@ -1,6 +1,7 @@
 package pursuit
 
 import (
+	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,7 +34,15 @@ func TestStepwiseUpdatesAgreeWithRefitting(t *testing.T) {
 				}
 			}
 		}
-		e.add(len(pool) / 2) // a poor choice, for the swaps to undo
+		for range 2 { // the poorest choices, for the swaps to undo
+			poorest := -1
+			for j, c := range e.correlations {
+				if e.unexplained[j] > 0.1 && (poorest < 0 || math.Abs(c) < math.Abs(e.correlations[poorest])) {
+					poorest = j
+				}
+			}
+			e.add(poorest)
+		}
 		e.selectForward(12, 0)
 		check("selection")
 		forward := e.rss
