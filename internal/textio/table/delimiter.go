@@ -184,7 +184,8 @@ func (s sample) score(opts Options) int {
 	cutsPoints := s.delimiter == spaces && s.most(func(cells []string) bool {
 		return len(cells) > 1 && cells[0] == "POINT" && strings.HasPrefix(cells[1], "(")
 	})
-	if padding || cutsPoints {
+	cutsSystem := (s.delimiter == ';' || s.delimiter == spaces) && s.most(func(cells []string) bool { return strings.HasPrefix(cells[0], "SRID=") })
+	if padding || cutsPoints || cutsSystem {
 		return 0
 	}
 	for i, row := range s.rows[:min(len(s.rows), topRows)] {

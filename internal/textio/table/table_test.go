@@ -49,6 +49,15 @@ func TestOneTableHoweverItIsSaved(t *testing.T) {
 	}
 }
 
+func TestALoneColumnOfPointsStaysWhole(t *testing.T) {
+	for _, point := range []string{"POINT (1 2)", "SRID=3857;POINT(1 2)", "SRID=3857;POINT (1 2)"} {
+		rows := open(t, "geom\n"+strings.Repeat(point+"\n", 3), table.Options{ExpectHeader: true})
+		if !rows.Next() || !slices.Equal(rows.Cells, []string{point}) {
+			t.Errorf("%s is read as %q", point, rows.Cells)
+		}
+	}
+}
+
 func TestCellsAndLinesComeBackAsEncodingCSVWroteThem(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	words := []string{"", "7", "Main St", "a,b", "a;b", `5" pipe`, "two\nlines", "Zürich"}
