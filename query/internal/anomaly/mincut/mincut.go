@@ -65,7 +65,7 @@ func (s *Solver) Reselect(ctx context.Context, gain []float64) ([]bool, error) {
 		s.terminalResidual[v] += gain[v] - s.gain[v]
 	}
 	copy(s.gain, gain)
-	s.pushToNeighbors()
+	s.passOn()
 	s.plantTrees()
 	for len(s.active) > 0 {
 		s.batch, s.active = s.active, s.batch[:0]
@@ -104,16 +104,16 @@ func (s *Solver) load(g *csr.Graph, penalty float64) {
 	s.parent = next
 }
 
-// pushToNeighbors saturates the paths from the source to the sink that have a single
-// edge. Most of the flow takes those, and they need no trees.
-func (s *Solver) pushToNeighbors() {
+// passOn moves each node's capacity from the source, or to the sink, on to its later
+// neighbors as far as the arcs allow. That changes every cut by the same amount. Gains of
+// opposite sign cancel on the way, which leaves under half as many paths to augment.
+func (s *Solver) passOn() {
 	for v, supply := range s.terminalResidual {
-		for arc := s.offsets[v]; supply > 0 && arc < s.offsets[v+1]; arc++ {
-			if u := s.targets[arc]; s.terminalResidual[u] < 0 {
-				flow := min(supply, s.residual[arc], -s.terminalResidual[u])
-				s.push(arc, flow)
-				supply, s.terminalResidual[u] = supply-flow, s.terminalResidual[u]+flow
-			}
+		for arc := s.offsets[v+1] - 1; supply != 0 && arc >= s.offsets[v] && int(s.targets[arc]) > v; arc-- {
+			flow := max(min(supply, s.residual[arc]), -s.residual[s.reverse[arc]])
+			s.push(arc, flow)
+			s.terminalResidual[s.targets[arc]] += flow
+			supply -= flow
 		}
 		s.terminalResidual[v] = supply
 	}

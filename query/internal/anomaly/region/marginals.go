@@ -70,7 +70,7 @@ func (w *window) marginalOdds(gain []float64, chosen []bool) []float64 {
 // crosses a few doubtful nodes if there is more of the region behind them.
 func (w *window) bestSubtree(odds []float64, core []bool) []bool {
 	tree, root := w.spanningTree(odds, core)
-	parent, queue := make([]int32, len(odds)), []int32{root}
+	parent, queue := make([]int32, len(odds)), append(w.queue[:0], root)
 	parent[root] = -1
 	for i := 0; i < len(queue); i++ {
 		for _, u := range tree.Neighbors(queue[i]) {
@@ -97,15 +97,20 @@ func (w *window) bestSubtree(odds []float64, core []bool) []bool {
 // node.
 func (w *window) spanningTree(odds []float64, core []bool) (tree *csr.Graph, root int32) {
 	const leastOdds = 0.05
-	var order []int32
+	order := make([]int32, 0, len(odds))
 	for v := range odds {
 		if odds[v] > leastOdds || core[v] {
 			order = append(order, int32(v))
 		}
 	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(odds[b], odds[a]), int(a-b)) })
+	slices.SortFunc(order, func(a, b int32) int {
+		if odds[a] == odds[b] {
+			return int(a - b)
+		}
+		return cmp.Compare(odds[b], odds[a])
+	})
 	sets, seen := csr.NewSets(len(odds)), make([]bool, len(odds))
-	var edges []csr.Edge
+	edges := make([]csr.Edge, 0, len(order))
 	for _, v := range order {
 		seen[v] = true
 		for _, u := range w.graph.Neighbors(v) {

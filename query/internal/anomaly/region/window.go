@@ -85,9 +85,11 @@ func (g *Graph) connect(w *window) {
 	degrees, arcs := w.degrees, 0
 	for i, v := range w.nodes {
 		neighbors, weights := g.row(v)
-		arcs += len(neighbors)
-		for e := range neighbors {
-			degrees[i] += weightAt(weights, e)
+		if arcs += len(neighbors); weights == nil {
+			degrees[i] = float64(len(neighbors))
+		}
+		for _, weight := range weights {
+			degrees[i] += weight
 		}
 	}
 	sub := csr.Graph{

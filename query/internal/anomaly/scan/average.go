@@ -72,26 +72,30 @@ func (a *average) log() float64 {
 
 // collect finds the terms of both sides. skip may be nil.
 func (a *averager) collect(into *[2]average, m ratioModel, sums, weights []float64, skip func(w int, side Side) bool) {
-	for side := range into {
-		into[side] = average{into[side].terms[:0], term{-1, math.Inf(-1)}}
+	var least [2][classes]float64 // the z² that a window must exceed
+	setTop := func(side Side, top term) {
+		into[side].top = top
+		for class, logWeight := range a.logWeight[:classOf(int(a.set.Bounds()[a.set.Cells()]))+1] {
+			// No model here has a log-likelihood ratio much above z².
+			least[side][class] = max(leastSquare, top.log-negligible-logWeight)
+		}
+	}
+	for _, side := range []Side{High, Low} {
+		into[side].terms = into[side].terms[:0]
+		setTop(side, term{-1, math.Inf(-1)})
 	}
 	variance, total := m.scale()
 	shrink, weights := variance/total, weights[:len(sums)]
 	// Large windows come last and have the largest ratios, which rule out most others.
 	for w := len(sums) - 1; w >= 0; w-- {
-		sum, spread := sums[w], weights[w]*(total-weights[w])*shrink
-		if sum*sum <= leastSquare*spread {
+		sum, weight := sums[w], weights[w]
+		side, class := Side(math.Float64bits(sum)>>63), a.set.Class(w)&(classes-1)
+		if !(sum*sum > least[side][class]*(weight*(total-weight)*shrink)) || weight <= 0 || weight > total*(1-1e-9) || skip != nil && skip(w, side) {
 			continue
 		}
-		side, logWeight := Side(math.Float64bits(sum)>>63), a.logWeight[a.set.Class(w)&(classes-1)]
-		found := &into[side]
-		// No model here has a log-likelihood ratio much above z².
-		if !(sum*sum > (found.top.log-negligible-logWeight)*spread) || weights[w] <= 0 || weights[w] > total*(1-1e-9) || skip != nil && skip(w, side) {
-			continue
-		}
-		t := term{int32(w), logWeight + m.logRatio(weightedSum{sum, weights[w]})}
+		found, t := &into[side], term{int32(w), a.logWeight[class] + m.logRatio(weightedSum{sum, weight})}
 		if t.log > found.top.log {
-			found.top = t
+			setTop(side, t)
 		}
 		if t.log > found.top.log-negligible {
 			found.terms = append(found.terms, t)

@@ -16,7 +16,7 @@ const outlierShare = 0.1
 // the tail of the others.
 func (r *ranks) outliers(o Options, regions []int32) (found []Finding) {
 	rest := r.rest
-	rest.restore(&r.residuals, regions, r.excluded)
+	rest.restore(&r.residuals, without(nil, r.excluded, regions))
 	for _, side := range o.sides() {
 		tail, count := r.largestDepartures(&rest, side)
 		logP := r.outlierLogP(&rest, side, tail, count)

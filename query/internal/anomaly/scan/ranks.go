@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/piecewise-graph/piecewise/query/internal/anomaly/region"
+	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
 )
 
 // sampleSize is about how many values a level and a noise are estimated from.
@@ -16,8 +17,8 @@ type ranks struct {
 	expected  []float64 // or nil
 	residuals Series    // signal less expected
 	rest      Series    // residuals without the excluded nodes
-	excluded  []int32
-	precision float64 // smaller differences in rest are rounding errors
+	excluded  []int32   // ascending
+	precision float64   // smaller differences in rest are rounding errors
 
 	independent
 	*histogram
@@ -107,7 +108,7 @@ func (r *ranks) gains(side Side) region.Gains {
 
 func (r *ranks) exclude(set []int32) {
 	r.histogram.exclude(&r.rest, set)
-	r.excluded = append(r.excluded, set...)
+	r.excluded = window.Union(r.excluded, set)
 }
 
 func (r *ranks) levels(set []int32) (observed, expected float64) {

@@ -63,15 +63,14 @@ func (s *Series) exclude(positions []int32) {
 	}
 }
 
-// restore gives the excluded positions outside kept their values from the original again.
-func (s *Series) restore(original *Series, kept, excluded []int32) {
-	for _, position := range excluded {
-		if i := int(position); !contains(kept, position) {
-			if s.Positions != nil {
-				i, _ = slices.BinarySearch(s.Positions, position)
-			}
-			s.Values[i] = original.at(position)
+// restore gives some excluded positions their values from the original again.
+func (s *Series) restore(original *Series, positions []int32) {
+	for _, position := range positions {
+		i := int(position)
+		if s.Positions != nil {
+			i, _ = slices.BinarySearch(s.Positions, position)
 		}
+		s.Values[i] = original.at(position)
 	}
 }
 
@@ -82,6 +81,14 @@ func (s *Series) restore(original *Series, kept, excluded []int32) {
 func (s *Series) sample(dst []int32, wanted int) []int32 {
 	for stride := (s.Nodes + wanted - 1) / wanted; ; stride /= 2 {
 		positions := slices.Grow(dst[:0], min(wanted, s.Nodes))
+		if stride == 1 && s.Positions == nil {
+			for position, value := range s.Values {
+				if !math.IsNaN(value) {
+					positions = append(positions, int32(position))
+				}
+			}
+			return positions
+		}
 		for lo := 0; lo < s.Nodes; lo += stride {
 			// Hashing the offset keeps the sample from falling in step with a lattice's period.
 			position := int32(lo)

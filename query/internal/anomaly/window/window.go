@@ -135,10 +135,10 @@ func Union(a, b []int32) []int32 {
 		if a[0] > b[0] {
 			a, b = b, a
 		}
-		if a[0] < b[0] {
-			all = append(all, a[0])
+		below, shared := slices.BinarySearch(a, b[0])
+		if all, a = append(all, a[:below]...), a[below:]; shared {
+			a = a[1:]
 		}
-		a = a[1:]
 	}
 	return append(append(all, a...), b...)
 }
