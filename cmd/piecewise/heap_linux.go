@@ -24,12 +24,14 @@ func expectHeap(bytes int) (marked hugePages) {
 	}
 	// The kernel would refuse a block near the size of its memory.
 	size := min(int64(bytes), int64(system.Totalram)*int64(system.Unit)/3)
-	block := pagesOf(untouched(int(size)))
+	block := pagesOf(untouched(int(size)), int(size))
 	if !block.advise(0, block.bytes, unix.MADV_HUGEPAGE) {
 		return marked
 	}
 	// The block starts where the ballast ends, most likely inside a huge page.
-	pagesOf(ballast).advise(0, len(ballast), unix.MADV_HUGEPAGE)
+	if before := min(bytes, mostBallast); ballast != "" {
+		pagesOf(ballast, before).advise(0, before, unix.MADV_HUGEPAGE)
+	}
 	runtime.GC()
 	return block
 }
@@ -40,7 +42,10 @@ type hugePages struct {
 	bytes int
 }
 
-func pagesOf(block string) hugePages { return hugePages{reflect.ValueOf(block).Pointer(), len(block)} }
+// pagesOf takes a block from untouched, whose length as a string is not its size.
+func pagesOf(block string, bytes int) hugePages {
+	return hugePages{reflect.ValueOf(block).Pointer(), bytes}
+}
 
 func (h hugePages) advise(from, bytes int, advice uintptr) bool {
 	_, _, errno := unix.Syscall(unix.SYS_MADVISE, h.start+uintptr(from), uintptr(bytes), advice)
