@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/piecewise-graph/piecewise/internal/linalg/quickselect"
 	"github.com/piecewise-graph/piecewise/internal/parallel"
 )
 
@@ -93,11 +94,16 @@ func (r *replicates) first(ctx context.Context, a *averager, spec *nullSpec, cou
 	err := parallel.For(ctx, len(more)/batch, func(_, job int) error {
 		w, draw, random := borrowSums(a.set), spec.newDraw(), rand.New(rand.NewPCG(uint64(done/batch+job), binary.LittleEndian.Uint64(spec.key[:])))
 		defer w.release()
-		for i := range batch {
-			draw(random, w.sums[:a.set.Cells()])
-			a.set.Fill(w.sums)
-			a.collect(&w.averages, spec.model, w.sums, weights, nil)
-			more[job*batch+i] = [2]float64{w.averages[High].log(), w.averages[Low].log()}
+		for i := 0; i < batch; i += 2 {
+			pair := [2][]float64{w.sums, w.spare}
+			for _, sums := range pair {
+				draw(random, sums[:a.set.Cells()])
+			}
+			a.set.FillBoth(pair[0], pair[1])
+			for j, sums := range pair {
+				a.collect(&w.averages, spec.model, sums, weights, nil)
+				more[job*batch+i+j] = [2]float64{w.averages[High].log(), w.averages[Low].log()}
+			}
 		}
 		return nil
 	})
@@ -124,9 +130,10 @@ func (a *averager) simulatedLogP(ctx context.Context, spec *nullSpec, watch [2]b
 		if err != nil {
 			return 0, err
 		}
-		values, asLarge := make([]float64, count), 0.0
-		for i, sides := range drawn {
-			if values[i] = logMeanOf(sides, watch); values[i] >= logE-1e-6 {
+		asLarge := 0.0
+		for _, sides := range drawn {
+			// The mean is at most the larger side, which spares most of the logarithms.
+			if least := logE - 1e-6; max(sides[High], sides[Low]) >= least && logMeanOf(sides, watch) >= least {
 				asLarge++
 			}
 		}
@@ -140,8 +147,11 @@ func (a *averager) simulatedLogP(ctx context.Context, spec *nullSpec, watch [2]b
 		if asLarge >= float64(tailCount) {
 			return math.Log((asLarge + 1) / float64(count+1)), nil
 		}
-		slices.Sort(values)
-		from, logP := max(values[count-tailCount], -certain), math.Log(float64(tailCount+1)/float64(count+1))
+		values := make([]float64, count)
+		for i, sides := range drawn {
+			values[i] = logMeanOf(sides, watch)
+		}
+		from, logP := max(quickselect.Nth(values, count-tailCount), -certain), math.Log(float64(tailCount+1)/float64(count+1))
 		return logP + min(0, -certain-logP)*max(0, logE-from)/(certain-from), nil
 	}
 }
