@@ -26,10 +26,11 @@ var (
 
 // timeColumns are where a table keeps its times.
 type timeColumns struct {
-	date  []int  // one column, or a year and its parts
-	mark  string // what stands before the second part in ISO 8601, if the date has parts
-	clock int    // a column of times of day, or -1
-	hours bool   // its numbers are hours, and not 1435 for 14:35
+	date   []int  // one column, or a year and its parts
+	mark   string // what stands before the second part in ISO 8601, if the date has parts
+	clock  int    // a column of times of day, or -1
+	hours  bool   // its numbers are hours, and not 1435 for 14:35
+	shares bool   // it has times such as 14:35 or shares of a day, so 1 is a spreadsheet's 24:00
 }
 
 func chooseTimeColumns(rows *table.Reader, opts Options) (c timeColumns, err error) {
@@ -60,6 +61,7 @@ func chooseTimeColumns(rows *table.Reader, opts Options) (c timeColumns, err err
 		c.mark = partMark(rows, c.date)
 	}
 	c.hours = c.clock >= 0 && hasWord(rows.Name(c.clock), hourWords) && rows.Share(c.clock, func(cell string) bool { return number.Digits(cell) && len(cell) > 2 }) == 0
+	c.shares = c.clock >= 0 && !c.hours && mostly(rows, c.clock, func(cell string) bool { return isClock(cell) || isShare(cell) })
 	return c, err
 }
 
@@ -110,7 +112,7 @@ func findClock(rows *table.Reader, date []int, opts Options) (int, error) {
 	for _, words := range [][]string{clockWords, hourWords} {
 		partners := columnsWhere(rows, func(column int) bool {
 			return isPartner(column, words) && mostly(rows, column, func(cell string) bool {
-				_, ok := readClock(cell, false)
+				_, ok := timeColumns{}.readClock(cell)
 				return ok
 			})
 		})
@@ -127,6 +129,11 @@ func findClock(rows *table.Reader, date []int, opts Options) (int, error) {
 func isClock(cell string) bool {
 	_, ok := timestamp.Clock(cell)
 	return ok && !number.Is(cell)
+}
+
+func isShare(cell string) bool {
+	value, ok := number.Plain(strings.Replace(cell, ",", ".", 1))
+	return ok && value > 0 && value < 1
 }
 
 // hasClock reports whether a time is past midnight. Exports often pad bare dates with 00:00.
@@ -150,14 +157,14 @@ func isNumberedTime(cell string) bool {
 }
 
 // readClock reads 14:35, 1435, a spreadsheet's share of a day, or the time of day
-// behind a dummy date. With hours, a number is an hour.
-func readClock(cell string, hours bool) (time.Duration, bool) {
+// behind a dummy date.
+func (c timeColumns) readClock(cell string) (time.Duration, bool) {
 	value, isNumber := number.Plain(strings.Replace(cell, ",", ".", 1))
 	switch whole := time.Duration(value); {
 	case !isNumber:
-	case hours:
+	case c.hours:
 		return time.Duration(value * float64(time.Hour)), value >= 0 && value <= 24
-	case value > 0 && value < 1:
+	case value > 0 && value < 1, value == 1 && c.shares:
 		return timestamp.Serial(value).Sub(timestamp.Serial(0)), true
 	default:
 		return whole/100*time.Hour + whole%100*time.Minute, value >= 0 && value <= 2400 && value == math.Trunc(value) && whole%100 < 60

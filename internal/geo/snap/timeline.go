@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/piecewise-graph/piecewise/internal/textio/number"
 	"github.com/piecewise-graph/piecewise/internal/textio/table"
 	"github.com/piecewise-graph/piecewise/internal/textio/text"
 	"github.com/piecewise-graph/piecewise/internal/textio/timestamp"
@@ -41,6 +42,9 @@ type timeline struct {
 	numbered map[int64]int32   // by Unix time of midnight
 	numbers  timestamp.Numbers // the way of the column's bare numbers
 
+	// mayBeHours says that the times of day so far are numbers up to 24, which were read as minutes.
+	mayBeHours bool
+
 	placed, untimed, outside int
 	first, last              time.Time // of the events on the graph, in or out of range
 }
@@ -51,6 +55,7 @@ func newTimeline(rows *table.Reader, opts Options) (*timeline, error) {
 		return nil, err
 	}
 	l := &timeline{opts: opts, columns: columns, spelled: map[timestamp.Date]int32{}, numbered: map[int64]int32{}}
+	l.mayBeHours = columns.clock >= 0 && !columns.hours && !hasWord(rows.Name(columns.clock), []string{"hhmm"})
 	// The ways hardly overlap, so the one that fits most of the sample is the column's.
 	best := 0.0
 	for _, numbers := range numberings {
@@ -92,6 +97,7 @@ func (l *timeline) read(rows *table.Reader, e *timedEvent) (present bool, err er
 		return true, rows.Errorf(rows.Line, "%s in %s is not a date or a time like the others; correct or empty it, or name another column with {time}",
 			text.Quote(cell), describeAll(rows, l.columns.date))
 	}
+	l.mayBeHours = l.mayBeHours && e.clock == 0
 	// A time of day in the date's own cell outranks a column that was only guessed.
 	if l.columns.clock < 0 || e.clock > 0 && !strings.Contains(l.opts.Time, ",") {
 		return true, nil
@@ -99,7 +105,8 @@ func (l *timeline) read(rows *table.Reader, e *timedEvent) (present bool, err er
 	if cell = rows.Cells[l.columns.clock]; isGap(cell) {
 		return l.opts.Every.Exact == 0, nil // the date is enough for whole days
 	}
-	clock, ok := readClock(cell, l.columns.hours)
+	clock, ok := l.columns.readClock(cell)
+	l.mayBeHours = l.mayBeHours && number.Digits(cell) && len(cell) <= 2 && clock <= 24*time.Minute
 	if !ok && l.opts.Every.Exact > 0 {
 		return true, rows.Errorf(rows.Line, "%s in %s is not a time of day; correct or empty it", text.Quote(cell), rows.Describe(l.columns.clock))
 	} else if ok {
@@ -171,6 +178,18 @@ func (l *timeline) settleDates(rows *table.Reader) error {
 	return nil
 }
 
+// settleHours takes a column that never passes 24 for hours, and not for 00:01 to 00:24.
+// The start of a busy day cannot show that, so it waits for the whole column.
+func (l *timeline) settleHours(rows *table.Reader) {
+	if !l.mayBeHours || !slices.ContainsFunc(l.events, func(e timedEvent) bool { return e.clock > 0 }) {
+		return
+	}
+	for i := range l.events {
+		l.events[i].clock *= 60
+	}
+	rows.Notef("took the numbers in %s for hours, since none is above 24", rows.Describe(l.columns.clock))
+}
+
 // at returns an event's time, on the clocks of the user's zone if there is one.
 func (l *timeline) at(e timedEvent) time.Time {
 	t := l.dates[e.date].midnight.Add(e.clock)
@@ -189,6 +208,7 @@ func (l *timeline) settle(rows *table.Reader) ([]timedEvent, error) {
 	if err := l.settleDates(rows); err != nil {
 		return nil, err
 	}
+	l.settleHours(rows)
 	skipped, repeated, kept := 0, 0, l.events[:0]
 	for _, e := range l.events {
 		midnight := l.dates[e.date].midnight

@@ -70,8 +70,8 @@ var (
 	}{
 		{name: "numbers", file: oneSheet("<row>" + styled(0, "0.10000000000000001") + styled(4, "1.23456789") + styled(3, "7") + styled(3, "7.5") + styled(6, "1.5") + "</row>"),
 			want: "0.1,1.23456789,007,7.5,1.5\n"},
-		{name: "times", file: oneSheet("<row>" + styled(1, "45292") + styled(2, "45292") + styled(1, "45292.04166662") + styled(5, "0.5") + "</row>"),
-			want: "2024-01-01,2024-01-01T00:00:00,2024-01-01T01:00:00,12:00:00\n"},
+		{name: "times", file: oneSheet("<row>" + styled(1, "45292") + styled(2, "45292") + styled(1, "45292.04166662") + styled(5, "0.5") + styled(5, "1") + "</row>"),
+			want: "2024-01-01,2024-01-01T00:00:00,2024-01-01T01:00:00,12:00:00,24:00:00\n"},
 		{name: "1904", file: book(`<workbookPr date1904="1"/>`, `name="S"`, "<row>"+styled(1, "43830")+"</row>"), want: "2024-01-01\n"},
 		{name: "texts", file: oneSheet(`<row><c t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="inlineStr"><is><t>#1</t></is></c><c t="b"><v>1</v></c></row>`),
 			want: `Tokyo,"a, b","#1",true` + "\n"},

@@ -121,6 +121,8 @@ func (b *Book) spellTime(serial float64, s style) string {
 		t = whole
 	}
 	switch {
+	case !s.date && math.Abs(serial-1) < 1e-7: // the end of a day's last hour
+		return "24:00:00"
 	case serial < 1 && (!s.date || !b.from1904):
 		return t.Format("15:04:05.999")
 	case !s.clock && t.Equal(t.Truncate(24*time.Hour)):
