@@ -15,9 +15,6 @@ import (
 	"github.com/piecewise-graph/piecewise/internal/textio/text"
 )
 
-// osmLogBytes holds about five million nodes. A file with fewer is read only once.
-var osmLogBytes int64 = 32 << 20
-
 // reopener returns a function that opens the input again from where it now
 // stands, or nil for a pipe.
 func reopener(ctx context.Context, r io.Reader, name string, opts Options) func() (*text.File, error) {
@@ -61,7 +58,7 @@ func (c *collector) readOSM(cursor *text.Cursor) error {
 	}
 	streets := &osm.Streets{}
 	if c.reopen != nil {
-		streets.LogBytes = osmLogBytes
+		streets.LogBytes = osm.DefaultLogBytes
 	}
 	if err := scan(c.File, streets); err != nil {
 		return err

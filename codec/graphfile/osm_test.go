@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/piecewise-graph/piecewise/codec/graphfile"
+	"github.com/piecewise-graph/piecewise/codec/graphfile/internal/osm"
 )
 
 // The PBF files are streets.osm as osmium writes it: by cat, with the output options
@@ -80,8 +81,8 @@ func (s *seekCounter) Seek(offset int64, whence int) (int64, error) {
 }
 
 func TestALargeFileIsReadTwiceAndAPipeOnce(t *testing.T) {
-	defer func(usual int64) { *graphfile.OSMLogBytes = usual }(*graphfile.OSMLogBytes)
-	*graphfile.OSMLogBytes = 1
+	defer func(usual int64) { osm.DefaultLogBytes = usual }(osm.DefaultLogBytes)
+	osm.DefaultLogBytes = 1
 	for _, file := range []string{extract("zlib.osm.pbf"), compressed(extract("streets.osm"))} {
 		seeker := &seekCounter{ReadSeeker: strings.NewReader(file)}
 		for _, r := range []io.Reader{seeker, bytes.NewBufferString(file)} {

@@ -54,6 +54,10 @@ type Handler interface {
 // ErrHistory is the error for data with several versions of an object.
 var ErrHistory = errors.New("this holds several versions of the map, as a history file does; keep one with osmium time-filter")
 
+// DefaultLogBytes holds about five million nodes. A file with fewer is read only once.
+// It is a variable so that a test can have a small file read twice.
+var DefaultLogBytes int64 = 32 << 20
+
 // Streets is the [Handler] of the first pass. It keeps the streets, which name
 // their nodes, and a log of all nodes for as long as that is small.
 type Streets struct {
