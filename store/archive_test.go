@@ -219,7 +219,7 @@ func TestAFirstImportLeavesNoFreePages(t *testing.T) {
 	h, next := newHistory(t, nodes, nil), speeds(10)
 	sensors := func(yield func(store.Snapshot, error) bool) {
 		values := slices.Repeat([]float64{math.NaN()}, nodes)
-		for i := 0; i < 4700; i++ { // more than one commit takes
+		for i := range 4700 { // more than one commit takes
 			if copy(values, next(i).Values); !yield(store.Snapshot{Time: tick(i), Values: values}, nil) {
 				return
 			}
