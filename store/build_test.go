@@ -13,14 +13,14 @@ import (
 	"github.com/piecewise-graph/piecewise/store"
 )
 
-// spider joins paths of 5 to 300 nodes at a hub, so that a large piece has parts
-// of every size. The weights of each path are lighter by so many decades.
+// spider joins paths of 20 to 79 nodes at a hub, so that a large piece has parts
+// that are solved in every way. The weights of each path are lighter by so many decades.
 func spider(nodes int, decades float64) *graph.Graph {
 	var b graph.Builder
 	hub := fixture.Must(b.AddNode("hub"))
 	for leg := 0; b.Len() < nodes; leg++ {
 		previous := hub
-		for range 5 + leg*37%296 {
+		for range 20 + leg*7%60 {
 			node := fixture.Must(b.AddNode(strconv.Itoa(b.Len())))
 			if err := b.Connect(previous, node, math.Pow(10, -decades*float64(leg))); err != nil {
 				panic(err)
