@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// The fewest steps after which no mode is missed. From noise they bring out
-	// what the start lacks; an inexact factor leaves the last to polish.
+	// The fewest steps from each kind of start. The test of convergence cannot see
+	// a mode that the block lacks, and noise takes some steps to bring one out.
 	boundedSteps = 2
 	noisySteps   = 4
 	mostSteps    = 24
@@ -42,7 +42,7 @@ func (s *Solver) invert(ctx context.Context) error {
 	if bound > 0 {
 		least = boundedSteps
 	} else if len(s.piece.Parts) > 0 && !s.factor.exact {
-		least--
+		least-- // polish takes the last
 	}
 	for step := 1; ; step++ {
 		if err := ctx.Err(); err != nil {

@@ -59,7 +59,7 @@ func (s *Solver) clear(from, to int) {
 	}
 }
 
-// addNoise gives the block a share of every mode, so that none is missed.
+// addNoise gives the block a share of every mode, and makes it orthonormal.
 func (s *Solver) addNoise() {
 	noise := noiseRows()
 	for _, panel := range s.x {
