@@ -42,7 +42,7 @@ func prepareQueryHeap(nodes int, path string) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	bytes := max(queryBytesANode*nodes, leastQueryHeap)
 	ballast = untouched(min(bytes, mostBallast))
-	expectHeap(bytes)
+	expectHeap(max(bytes, 2*leastQueryHeap)) // after its first collection the heap grows by the live data too
 }
 
 // prepareServiceHeap makes a service on a small graph collect after a few dozen requests,
