@@ -13,6 +13,8 @@ const (
 	leastQueryHeap = 32 << 20
 	// mostBallast bounds the garbage that waits for a collection because of the ballast.
 	mostBallast = 64 << 20
+	// serviceBallast is the garbage of a dozen quick requests on a small graph.
+	serviceBallast = 16 << 20
 )
 
 // ballast is never touched, so it takes no memory, but the collector counts it as
@@ -45,10 +47,10 @@ func prepareQueryHeap(nodes int, path string) {
 	expectHeap(max(bytes, 2*leastQueryHeap)) // after its first collection the heap grows by the live data too
 }
 
-// prepareServiceHeap makes a service on a small graph collect after a few dozen requests,
+// prepareServiceHeap makes a service on a small graph collect after a dozen requests or more,
 // not after every few, which would take a third of the time of the quick ones.
 func prepareServiceHeap() {
 	if _, limited := addressSpace(); !limited && ballast == "" && os.Getenv("GOGC")+os.Getenv("GOMEMLIMIT") == "" {
-		ballast = untouched(leastQueryHeap)
+		ballast = untouched(serviceBallast)
 	}
 }
