@@ -70,7 +70,7 @@ func (s *service) run(address *net.TCPAddr) (err error) {
 			s.archived.Close()
 		}()
 	}
-	if options.Archive == nil { // or the monitor's heap is large enough, and memory is scarcer
+	if options.Archive == nil { // a monitor's own heap spaces the collections
 		prepareServiceHeap()
 	}
 	handler := server.New(s.index, options)

@@ -15,7 +15,7 @@ import (
 const roughNorm = 32000
 
 // roughAtoms are a piece's smooth atoms, and the same rounded to integers. A product with
-// those takes a fifth of the time, and rules out all atoms but one or two.
+// those takes a third of the time, and rules out all atoms but one or two.
 type roughAtoms struct {
 	atoms []atom
 	rows  []int16 // one for each atom, filled up with zeros to whole lanes

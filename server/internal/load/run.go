@@ -74,7 +74,7 @@ func fetch(client *http.Client, method, url string, body []byte) (answer []byte,
 		return nil, "", err
 	}
 	defer response.Body.Close()
-	// A buffer that grew as it read would take a fifth of the cores from the service.
+	// A buffer that grew as it read would take time from the service, on the same cores.
 	whole := bytes.NewBuffer(make([]byte, 0, max(response.ContentLength, 0)+bytes.MinRead))
 	_, err = whole.ReadFrom(response.Body)
 	if answer = whole.Bytes(); response.StatusCode != http.StatusOK {

@@ -9,7 +9,7 @@ const logBits = 8
 
 // logTable holds, for the leading bits of a mantissa, the inverse and the logarithm of
 // the middle of their range. With it a logarithm takes no branch and no division, and
-// a snapshot's residuals take a third of the time that they do with package math.
+// a snapshot's residuals take half the time that they do with package math.
 type logTable [1 << logBits]struct{ inverse, log float64 }
 
 var logarithms = sync.OnceValue(func() *logTable {

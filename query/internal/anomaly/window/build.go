@@ -128,7 +128,7 @@ func (b *builder) union(parts []int32, mostNodes int) int32 {
 }
 
 // slot returns the entry of known that holds a hash's window, or is free for it. A map
-// would hash the hashes again, and make New take half as long again.
+// would hash the hashes again, which took a quarter of the time of New.
 func (b *builder) slot(hash uint64) *int32 {
 	for i := hash; ; i++ {
 		if slot := &b.known[i&uint64(len(b.known)-1)]; *slot == 0 || b.hashes[*slot-1] == hash {
