@@ -4,6 +4,9 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"time"
+
+	"github.com/piecewise-graph/piecewise/cmd/piecewise/internal/earlyheap"
 )
 
 const (
@@ -13,6 +16,8 @@ const (
 	leastQueryHeap = 32 << 20
 	// mostBallast bounds the garbage that waits for a collection because of the ballast.
 	mostBallast = 64 << 20
+	// shortCommand is how long nothing is collected, which is all the time that many commands take.
+	shortCommand = 60 * time.Millisecond
 	// serviceBallast is the garbage of a dozen quick requests on a small graph.
 	serviceBallast = 16 << 20
 )
@@ -30,21 +35,27 @@ func untouched(bytes int) string {
 	return block.String()
 }
 
-// prepareQueryHeap readies the heap for queries on a graph, with signals from the
-// path. For little work that would cost more than it saves.
-func prepareQueryHeap(nodes int, path string) {
+// prepareQueryHeap readies the heap of a process that runs one command's queries on
+// a graph, with signals from the path. For little work that would cost more than it saves.
+func prepareQueryHeap(command string, nodes int, path string) {
 	const leastNodes, leastFileBytes = 20_000, 128 << 10
-	if _, limited := addressSpace(); limited || ballast != "" {
+	if _, limited := addressSpace(); limited || len(os.Args) < 2 || os.Args[1] != command {
 		return
 	}
 	if info, err := os.Stat(path); nodes < leastNodes && (err != nil || info.Size() < leastFileBytes) {
 		return
 	}
-	// Or each of the two blocks would start a collection.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	bytes := max(queryBytesANode*nodes, leastQueryHeap)
-	ballast = untouched(min(bytes, mostBallast))
+	percent, bytes := debug.SetGCPercent(-1), queryBytesANode*nodes
+	restore := func() { debug.SetGCPercent(percent) }
+	if bytes <= earlyheap.Reserved {
+		if ballast = untouched(leastQueryHeap); earlyheap.Reserve() {
+			time.AfterFunc(shortCommand, restore)
+			return
+		}
+	}
+	ballast = untouched(min(max(bytes, leastQueryHeap), mostBallast))
 	expectHeap(max(bytes, 2*leastQueryHeap)) // after its first collection the heap grows by the live data too
+	restore()
 }
 
 // prepareServiceHeap makes a service on a small graph collect after a dozen requests or more,

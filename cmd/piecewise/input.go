@@ -62,7 +62,7 @@ func withSignals(reading *queries.Reading, action func(*cli.Context, *input) err
 // readInput reads the argument SIGNALS.
 func readInput(c *cli.Context, ix *store.Index, reading *queries.Reading) (in *input, err error) {
 	path := c.Args().Get(1)
-	prepareQueryHeap(ix.Info().Nodes, path)
+	prepareQueryHeap(c.Command.Name, ix.Info().Nodes, path)
 	// The tree loads while the signals are parsed; the query meets any error again.
 	parallel.Go(func() { _, _ = ix.Tree() })
 	in = &input{index: ix}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	_ "github.com/piecewise-graph/piecewise/cmd/piecewise/internal/earlyheap" // for a quicker start
 	"github.com/piecewise-graph/piecewise/internal/option"
 )
 

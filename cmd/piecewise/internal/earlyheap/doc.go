@@ -2,5 +2,8 @@
 //
 // Initializing the other packages touches some hundred small pages, and on a virtual
 // machine their faults are a fifth of the time that a short command takes. This
-// package imports only syscall, so that it is initialized before them.
+// package imports little but syscall, so that it is initialized before them.
 package earlyheap
+
+// Reserved is how many bytes [Reserve] marks.
+const Reserved = 128 << 20
