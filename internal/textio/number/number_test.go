@@ -1,7 +1,9 @@
 package number
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
@@ -28,6 +30,20 @@ func TestParse(t *testing.T) {
 	for _, s := range []string{"1,23", "0,123", "1,2345", "31.01.2024", "--1", "1 2", "0x10", "1_000"} {
 		if got, ok := Parse(s, '.'); ok {
 			t.Errorf("%q is %v, want no number", s, got)
+		}
+	}
+}
+
+func TestPrefixAgreesWithStrconv(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 20000 {
+		whole, decimals := 1+random.IntN(8), random.IntN(16)
+		digits := fmt.Sprintf("%012d%012d", random.Int64N(1e12), random.Int64N(1e12))
+		s := "-"[:random.IntN(2)] + digits[:whole] + "." + digits[whole:whole+decimals]
+		want, _ := strconv.ParseFloat(s, 64)
+		got, length, _ := Prefix(s+","+digits+digits, '.')
+		if fits := whole <= 7 && whole+decimals <= 15; fits && (length != len(s) || math.Float64bits(got) != math.Float64bits(want)) || !fits && length != 0 {
+			t.Fatalf("%s is %v in %d bytes", s, got, length)
 		}
 	}
 }

@@ -9,8 +9,6 @@ import (
 // wherever the number ends. They look at eight at a time.
 const Reach = 32
 
-var wholePowersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
-
 // Prefix parses the number that starts s, as [Plain] would: a minus sign, up to 7
 // digits, and perhaps the mark and more digits, up to 15 in all. It returns how long
 // that is, or 0 for any other start, and whether it has the mark.
@@ -20,31 +18,35 @@ var wholePowersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
 func Prefix(s string, mark byte) (value float64, length int, marked bool) {
 	_ = s[Reach-1]
 	sign := (uint64(s[0]^'-') - 1) >> 63
-	length = int(sign)
-	word := load(s[length:])
-	digits := countDigits(word)
-	if digits == 0 || digits == 8 {
+	s = s[sign:]
+	word := load(s)
+	stops := nonDigits(word)
+	if stops == 0 || stops&1 != 0 {
 		return 0, 0, false
 	}
-	mantissa := convert(word, digits)
-	if length += digits; s[length] != mark {
-		return withSign(float64(int64(mantissa)), sign), length, false
+	whole, inWhole := bits.TrailingZeros64(stops)>>3&7, beforeFirst(stops)
+	if s[whole] != mark {
+		return withSign(float64(int64(convert(word<<(-8*whole&63)))), sign), int(sign) + whole, false
 	}
-	first, second := load(s[length+1:]), load(s[length+9:])
-	some, more := countDigits(first), countDigits(second)
-	more &= -(some >> 3) // the second word counts only if the first is full
-	if digits+some+more >= len(powersOfTen) {
+	// Without the mark and with zeros after them, the digits are a whole number of 15.
+	first, second := word&inWhole|load(s[1:])&^inWhole, load(s[9:])
+	stops = nonDigits(first)
+	inFirst := beforeFirst(stops)
+	later := nonDigits(second) | ^inFirst>>63 // none counts unless the first eight are all digits
+	if later == 0 {
 		return 0, 0, false
 	}
-	mantissa = (mantissa*wholePowersOfTen[some]+convert(first, some))*wholePowersOfTen[more] + convert(second, more)
-	return withSign(float64(int64(mantissa))/powersOfTen[some+more], sign), length + 1 + some + more, true
+	mantissa := convert(first&inFirst)*1e7 + convert(second&beforeFirst(later)<<8)
+	length = int(sign) + 1 + (bits.TrailingZeros64(stops)+bits.TrailingZeros64(later))>>3
+	return withSign(float64(int64(mantissa))/powersOfTen[15-whole], sign), length, true
 }
 
-// LeadingDigits counts the digits that start s, up to 8, and returns their number.
+// LeadingDigits counts the digits that start s, and returns their number. The count
+// is 0 if there are more than 7.
 func LeadingDigits(s string) (value int32, length int) {
 	word := load(s)
-	length = countDigits(word)
-	return int32(convert(word, length)), length
+	length = bits.TrailingZeros64(nonDigits(word)) >> 3 & 7
+	return int32(convert(word << (-8 * length & 63))), length
 }
 
 func withSign(value float64, sign uint64) float64 {
@@ -58,17 +60,19 @@ func load(s string) uint64 {
 		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56) ^ 0x3030303030303030
 }
 
-// countDigits finds the first byte above 9: adding 0x76 sets its high bit, if it
-// was not set before.
-func countDigits(word uint64) int {
-	return bits.TrailingZeros64((word|(word+0x7676767676767676))&0x8080808080808080) >> 3
+// nonDigits sets the lowest bit of the first byte above 9, and of some after it.
+// Adding 0x76 sets such a byte's highest bit, if it was not set before.
+func nonDigits(word uint64) uint64 {
+	return (word | (word + 0x7676767676767676)) >> 7 & 0x0101010101010101
 }
 
-// convert returns the number that the first so many digits spell. It joins them
-// into pairs, fours and eights.
-func convert(word uint64, digits int) uint64 {
-	word <<= uint(64 - 8*digits)
-	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
-	word = (word*100 + word>>16) & 0x0000ffff0000ffff
-	return (word*10000 + word>>32) & 0xffffffff
+// beforeFirst returns a mask of the bits below the lowest one, and of all if there is none.
+func beforeFirst(stops uint64) uint64 { return (stops - 1) &^ stops }
+
+// convert returns the number that eight digits spell. Each product joins them in
+// twos: into pairs, fours and eights.
+func convert(word uint64) uint64 {
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32
 }

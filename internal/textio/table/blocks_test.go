@@ -80,7 +80,7 @@ func TestBlocksReadAsRowsDo(t *testing.T) {
 		}
 		content.WriteString(strings.Join([]string{"id", "flow", "remark", "depth"}, dialect.delimiter) + dialect.ending)
 		for row := range 6000 {
-			cells := []string{[]string{"", "n"}[row/3000] + strconv.Itoa(random.IntN(1<<random.IntN(40))), number(), "ok", number()}
+			cells := []string{[]string{"", "n"}[row/3000] + strconv.Itoa(random.IntN(1<<random.IntN(40))), number(), []string{"ok", "-1", "5"}[row%3], number()}
 			if odd := oddCells[random.IntN(len(oddCells))]; row > 300 && row%7 == 0 && (dialect.delimiter != " " || odd != "a b") && odd != `"a"b` {
 				cells[max(random.IntN(4), strings.Count(odd, "#"))] = odd
 			} else if row%101 == 100 && dialect.delimiter != " " {

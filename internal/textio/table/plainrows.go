@@ -66,7 +66,12 @@ func (l *layout) parse(c *parsedChunk) {
 	c.marked, c.runs, c.row, c.run = scratch.Zeroed(c.marked, l.values), c.runs[:0], 0, 0
 	rows := 0
 	for at := 0; at < len(c.text); {
-		for next := l.parseRow(c, rows, at); next > 0; next = l.parseRow(c, rows, at) {
+		for {
+			rows, at = l.parseNumericRows(c, rows, at)
+			next := l.parseRow(c, rows, at)
+			if next == 0 {
+				break
+			}
 			c.starts[rows], rows, at = int32(at), rows+1, next
 		}
 		c.runs = append(c.runs, run{rows, at})
@@ -78,6 +83,42 @@ func (l *layout) parse(c *parsedChunk) {
 	}
 	if c.keys, c.found, c.starts = c.keys[:rows], c.found[:rows], c.starts[:rows]; l.find != nil {
 		l.find(c.keys, c.found)
+	}
+}
+
+// parseNumericRows is [layout.parseRow] for a run of the commonest rows, whose every
+// cell is a short number. It returns the row and the offset after them.
+func (l *layout) parseNumericRows(c *parsedChunk, row, start int) (int, int) {
+	text, last := c.text, len(l.slots)-1
+	for at := start; ; row, start = row+1, at {
+		for column, slot := range l.slots {
+			if len(text)-at < number.Reach {
+				return row, start
+			}
+			cell, length := text[at:at+number.Reach], 0
+			if slot >= 0 {
+				var marked bool
+				if c.values[row*l.values+int(slot)], length, marked = number.Prefix(cell, l.mark); marked {
+					c.marked[slot] = true
+				}
+			} else if slot == skippedSlot {
+				_, length, _ = number.Prefix(cell, l.mark)
+			} else if cell[0] != '0' {
+				c.found[row], length = number.LeadingDigits(cell)
+				c.keys[row] = cell[:length]
+			}
+			end := l.delimiter
+			if column == last {
+				if end = '\n'; length > 0 && cell[length] == '\r' {
+					length++
+				}
+			}
+			if length == 0 || cell[length] != end {
+				return row, start
+			}
+			at += length + 1
+		}
+		c.starts[row] = int32(start)
 	}
 }
 
