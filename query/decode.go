@@ -50,12 +50,20 @@ func Decode(ctx context.Context, ix *store.Index, code *Code, options DecodeOpti
 	if err := r.checkFingerprint("code", code.Fingerprint); err != nil {
 		return nil, err
 	}
+	isCorrected := code.Tolerance != 0 || len(code.Corrections) > 0
+	if !isCorrected && options.Piece == 0 && len(options.Nodes) == 0 {
+		values := make([]float64, r.tree.Len())
+		if err := r.addAtoms([]stretch{{0, values}}, code, false); err != nil {
+			return nil, err
+		}
+		return r.everyNode(values)
+	}
 	positions, err := r.positionsToDecode(options)
 	if err != nil {
 		return nil, err
 	}
 	var values []float64
-	if code.Tolerance != 0 || len(code.Corrections) > 0 {
+	if isCorrected {
 		values, err = r.decodeCorrected(code, positions)
 	} else {
 		values = make([]float64, len(positions))
@@ -65,11 +73,7 @@ func Decode(ctx context.Context, ix *store.Index, code *Code, options DecodeOpti
 		return nil, err
 	}
 	if len(positions) == r.tree.Len() {
-		nodes, err := r.PieceNodes(r.tree.Root())
-		if err != nil {
-			return nil, err
-		}
-		return &DecodeResult{store.Nodes(nodes), r.tree.ToNodeOrder(values), r.stats()}, nil
+		return r.everyNode(values)
 	}
 	nodes, err := r.NodesAt(positions)
 	if err != nil {
@@ -85,6 +89,15 @@ func Decode(ctx context.Context, ix *store.Index, code *Code, options DecodeOpti
 		ordered[i] = values[at]
 	}
 	return &DecodeResult{store.Nodes(nodes), ordered, r.stats()}, nil
+}
+
+// everyNode returns the result for values at all positions.
+func (r *run) everyNode(values []float64) (*DecodeResult, error) {
+	nodes, err := r.PieceNodes(r.tree.Root())
+	if err != nil {
+		return nil, err
+	}
+	return &DecodeResult{store.Nodes(nodes), r.tree.ToNodeOrder(values), r.stats()}, nil
 }
 
 // positionsToDecode returns at least one position, in ascending order.

@@ -47,6 +47,7 @@ func Parse(data []byte, count int) (*Table, error) {
 func parseNumbers(data []byte, count int) (*Table, error) {
 	t := &Table{numbers: make([]int32, count)}
 	var number, largest int64
+	bound := int64(numberBound(count))
 	for node := range t.numbers {
 		step, width := int64(0), 1
 		if len(data) > 0 && data[0] < 0x80 { // most steps, and twice as quick as the call
@@ -55,7 +56,7 @@ func parseNumbers(data []byte, count int) (*Table, error) {
 			step, width = binary.Varint(data)
 		}
 		number += step
-		if width <= 0 || number < 0 || number >= int64(numberBound(count)) {
+		if width <= 0 || number < 0 || number >= bound {
 			return nil, errMalformed
 		}
 		data = data[width:]

@@ -15,9 +15,9 @@ const (
 const (
 	// leafPeek holds the elements and the first key of a leaf of large values.
 	leafPeek = 128
-	// branchPeek is the most that is kept of one branch page, and branchesLimit of all.
-	branchPeek    = 64 << 10
-	branchesLimit = 16 << 20
+	// branchPeek is the most that is kept of one branch page, and keptLimit of all pages.
+	branchPeek = 64 << 10
+	keptLimit  = 16 << 20
 )
 
 // page is a branch or a leaf, with its first bytes. The rest is read on demand.
@@ -36,10 +36,11 @@ type element struct {
 	below         int64
 }
 
-// page reads the start of a page. Branches are kept, as every lookup meets them.
+// page reads the start of a page, and keeps it: every lookup meets the branches,
+// and the values of a leaf tend to be asked for in turn.
 func (r *Reader) page(offset int64) (page, error) {
 	r.mu.RLock()
-	p, known := r.branches[offset]
+	p, known := r.kept[offset]
 	r.mu.RUnlock()
 	if known {
 		return p, nil
@@ -52,19 +53,19 @@ func (r *Reader) page(offset int64) (page, error) {
 	if flags != leafFlag && flags != branchFlag {
 		return p, damaged("the page at byte %d has a bad header", offset)
 	}
-	if p.count, p.leaf = int(order.Uint16(p.start[10:])), flags == leafFlag; p.leaf {
-		return p, nil
-	}
-	p.start = make([]byte, max(0, min(r.pageSize, branchPeek, r.size-offset)))
-	if err := r.Read(p.start, offset); err != nil {
-		return p, err
+	if p.count, p.leaf = int(order.Uint16(p.start[10:])), flags == leafFlag; !p.leaf {
+		p.start = make([]byte, max(0, min(r.pageSize, branchPeek, r.size-offset)))
+		if err := r.Read(p.start, offset); err != nil {
+			return p, err
+		}
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.branches)*len(p.start) >= branchesLimit {
-		clear(r.branches)
+	if r.keptBytes += len(p.start) + leafPeek; r.keptBytes > keptLimit {
+		clear(r.kept)
+		r.keptBytes = 0
 	}
-	r.branches[offset] = p
+	r.kept[offset] = p
 	return p, nil
 }
 

@@ -30,9 +30,10 @@ type Reader struct {
 	size, pageSize int64
 	root           int64 // the offset of the page that leads to the buckets
 
-	mu       sync.RWMutex
-	buckets  map[string]int64 // the offsets of their root pages
-	branches map[int64]page
+	mu        sync.RWMutex
+	buckets   map[string]int64 // the offsets of their root pages
+	kept      map[int64]page
+	keptBytes int
 }
 
 // Extent is where a value lies in the file.
@@ -53,7 +54,7 @@ func Open(path string) (*Reader, error) {
 		return nil, err
 	}
 	adviseRandom(file)
-	r := &Reader{file: file, buckets: map[string]int64{}, branches: map[int64]page{}}
+	r := &Reader{file: file, buckets: map[string]int64{}, kept: map[int64]page{}}
 	if err := r.findRoot(); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}

@@ -142,7 +142,24 @@ func (t *Tree) Cells(ends []int32, p Piece, count int) []int32 {
 	if count == 1 {
 		return append(ends, int32(p.Hi))
 	}
-	left, right := t.Children(p)
-	share := format1.FirstChildCells(count, left.Size(), right.Size())
-	return t.Cells(t.Cells(ends, left, share), right, count-share)
+	return t.splitCells(ends, p.Split(), count)
+}
+
+// splitCells is Cells for two or more, by the piece's index among the splits.
+func (t *Tree) splitCells(ends []int32, split, count int) []int32 {
+	s := t.splits[split]
+	if count == 2 {
+		return append(ends, s.Mid, s.Hi)
+	}
+	left := int(s.Mid - s.Lo)
+	share := format1.FirstChildCells(count, left, int(s.Hi-s.Mid))
+	if share == 1 {
+		ends = append(ends, s.Mid)
+	} else {
+		ends = t.splitCells(ends, split+1, share)
+	}
+	if count-share == 1 {
+		return append(ends, s.Hi)
+	}
+	return t.splitCells(ends, split+left, count-share)
 }
