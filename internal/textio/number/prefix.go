@@ -9,6 +9,8 @@ import (
 // wherever the number ends. They look at eight at a time.
 const Reach = 32
 
+const lowBits = 0x0101010101010101 // of each byte
+
 // Prefix parses the number that starts s, as [Plain] would: a minus sign, up to 7
 // digits, and perhaps the mark and more digits, up to 15 in all. It returns how long
 // that is, or 0 for any other start, and whether it has the mark.
@@ -30,14 +32,15 @@ func Prefix(s string, mark byte) (value float64, length int, marked bool) {
 	}
 	// Without the mark and with zeros after them, the digits are a whole number of 15.
 	first, second := word&inWhole|load(s[1:])&^inWhole, load(s[9:])
-	stops = nonDigits(first)
-	inFirst := beforeFirst(stops)
-	later := nonDigits(second) | ^inFirst>>63 // none counts unless the first eight are all digits
-	if later == 0 {
+	inFirst := beforeFirst(nonDigits(first))
+	inSecond := beforeFirst(nonDigits(second)) & -(inFirst >> 63) // none unless the first eight are all digits
+	if inSecond>>63 != 0 {
 		return 0, 0, false
 	}
-	mantissa := convert(first&inFirst)*1e7 + convert(second&beforeFirst(later)<<8)
-	length = int(sign) + 1 + (bits.TrailingZeros64(stops)+bits.TrailingZeros64(later))>>3
+	// A product counts the bytes of both masks. The instruction for trailing zeros would
+	// wait for whatever its register held before, and so the next cell for the division.
+	length = int(sign + 1 + (inFirst&lowBits+inSecond&lowBits)*lowBits>>56)
+	mantissa := convert(first&inFirst)*1e7 + convert(second&inSecond<<8)
 	return withSign(float64(int64(mantissa))/powersOfTen[15-whole], sign), length, true
 }
 
@@ -63,7 +66,7 @@ func load(s string) uint64 {
 // nonDigits sets the lowest bit of the first byte above 9, and of some after it.
 // Adding 0x76 sets such a byte's highest bit, if it was not set before.
 func nonDigits(word uint64) uint64 {
-	return (word | (word + 0x7676767676767676)) >> 7 & 0x0101010101010101
+	return (word | (word + 0x7676767676767676)) >> 7 & lowBits
 }
 
 // beforeFirst returns a mask of the bits below the lowest one, and of all if there is none.
