@@ -47,11 +47,12 @@ func prepareQueryHeap(command string, nodes int, path string) {
 	}
 	percent, bytes := debug.SetGCPercent(-1), queryBytesANode*nodes
 	restore := func() { debug.SetGCPercent(percent) }
-	if bytes <= earlyheap.Reserved {
-		if ballast = untouched(leastQueryHeap); earlyheap.Reserve() {
-			time.AfterFunc(shortCommand, restore)
-			return
-		}
+	if bytes <= earlyheap.Reserved && earlyheap.Reserve() {
+		time.AfterFunc(shortCommand, func() {
+			ballast = untouched(leastQueryHeap)
+			restore()
+		})
+		return
 	}
 	ballast = untouched(min(max(bytes, leastQueryHeap), mostBallast))
 	expectHeap(max(bytes, 2*leastQueryHeap)) // after its first collection the heap grows by the live data too

@@ -2,7 +2,7 @@
 //
 // Initializing the other packages touches some hundred small pages, and on a virtual
 // machine their faults are a fifth of the time that a short command takes. This
-// package imports little but syscall, so that it is initialized before them.
+// package imports little but os, so that it is initialized before most of them.
 package earlyheap
 
 // Reserved is how many bytes [Reserve] marks.

@@ -18,7 +18,12 @@ var onHeap *[64]byte
 func init() {
 	onHeap = new([64]byte)
 	address := uintptr(unsafe.Pointer(onHeap))
-	// Both are hints, and leave the memory as it was where they fail.
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, address&^(heapStep-1), heapStep, syscall.MADV_HUGEPAGE)
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, address&^(hugePage-1), hugePage, madviseCollapse)
+	advise(address&^(heapStep-1), heapStep, syscall.MADV_HUGEPAGE)
+	advise(address&^(hugePage-1), hugePage, madviseCollapse)
+}
+
+// advise gives the kernel a hint. Where that fails, the memory stays as it was.
+func advise(start, bytes, advice uintptr) bool {
+	_, _, errno := syscall.Syscall(syscall.SYS_MADVISE, start, bytes, advice)
+	return errno == 0
 }

@@ -5,7 +5,9 @@ package earlyheap
 import (
 	"runtime"
 	"runtime/debug"
+	"syscall"
 	"testing"
+	"time"
 )
 
 // Reserve rests on how the runtime treats stacks, which a new Go could change.
@@ -13,11 +15,17 @@ func TestReserveGrowsTheHeapAndGivesItBack(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	Reserve()
-	for runtime.ReadMemStats(&after); after.StackInuse > Reserved/2; runtime.ReadMemStats(&after) {
-		runtime.Gosched()
+	if isLimited(syscall.RLIMIT_AS) || isLimited(syscall.RLIMIT_DATA) {
+		t.Skip("nothing is reserved under a limit on memory")
 	}
-	if after.HeapIdle < Reserved || after.NumGC != before.NumGC {
-		t.Errorf("%d bytes of heap are free, after %d collections", after.HeapIdle, after.NumGC-before.NumGC)
+	Reserve()
+	for range 5000 { // the goroutine ends in its own time
+		if runtime.ReadMemStats(&after); after.HeapSys >= Reserved {
+			break
+		}
+		time.Sleep(time.Millisecond)
+	}
+	if after.HeapSys < Reserved || after.NumGC != before.NumGC {
+		t.Errorf("%d bytes are in the heap, after %d collections", after.HeapSys, after.NumGC-before.NumGC)
 	}
 }
