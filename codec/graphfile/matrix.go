@@ -49,7 +49,7 @@ func (c *collector) readMatrixRows(rows *table.Reader, start text.Cursor) (err e
 		}
 	}
 	m := &adjacencyMatrix{collector: c, marks: ".,"}
-	if c.opts.Decimal == "comma" && c.Origin == text.FromText {
+	if c.opts.Decimal == "comma" {
 		m.marks = ","
 	}
 	rows.Labels(0)

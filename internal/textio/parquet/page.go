@@ -4,11 +4,14 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
+	"strings"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/piecewise-graph/piecewise/internal/limits"
+	"github.com/piecewise-graph/piecewise/internal/textio/cell"
+	"github.com/piecewise-graph/piecewise/internal/textio/number"
 )
 
 // chunk is a place in one column of one row group.
@@ -49,7 +52,13 @@ func (r *Reader) appendValue(dst []byte, c *column) ([]byte, error) {
 	if !ok || int64(i) >= int64(from.len()) {
 		return nil, errDamaged
 	}
-	return c.spell(dst, from.at(int(i))), nil
+	start := len(dst)
+	if dst = c.spell(dst, from.at(int(i))); r.DecimalComma && !c.isText {
+		if spelled := string(dst[start:]); number.Is(spelled) {
+			return cell.AppendQuoted(dst[:start], strings.Replace(spelled, ".", ",", 1)), nil
+		}
+	}
+	return dst, nil
 }
 
 // hold counts memory against the limit, until the column's next page.

@@ -109,6 +109,22 @@ func TestWriteReadsBackOverSeveralPages(t *testing.T) {
 	}
 }
 
+func TestADecimalCommaGoesInTrueNumbersAlone(t *testing.T) {
+	var file bytes.Buffer
+	if err := Write(&file, Table{Rows: 1, KeyName: "id", Key: func(int) string { return "1.001" }, Names: []string{"v"}, Values: [][]float64{{1.234}}}); err != nil {
+		t.Fatal(err)
+	}
+	r, err := Open(io.NewSectionReader(bytes.NewReader(file.Bytes()), 0, int64(file.Len())), 1<<20)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.DecimalComma = true
+	header, _ := r.AppendRow(nil)
+	if got, err := r.AppendRow(header); string(got) != "id,v\n1.001,\"1,234\"\n" || err != nil {
+		t.Errorf("got %q and error %v", got, err)
+	}
+}
+
 func TestDamageNeverCrashes(t *testing.T) {
 	file := sample(t, "none")
 	for i := 0; i < len(file); i += 5 {

@@ -31,6 +31,8 @@ var errDamaged = errors.New("the Parquet file is damaged or cut short; copy or d
 type Reader struct {
 	// Skipped names the columns of lists and maps, which a table cannot hold.
 	Skipped []string
+	// DecimalComma writes true numbers with a comma, as the user says those stored as text are.
+	DecimalComma bool
 
 	file    *io.SectionReader
 	columns []*column

@@ -19,6 +19,7 @@ type column struct {
 	width    int    // of a value in bytes; 0 if that varies
 	defined  uint32 // the definition level of a value that is not null
 	spell    speller
+	isText   bool
 	zone     *time.Location // in which instants are shown
 	counter  *counter       // for a column that is not stored
 	chunk
@@ -63,7 +64,8 @@ func (r *Reader) findColumns(schema []format.SchemaElement) error {
 		}
 		if !here.repeated {
 			c := &column{name: name, leaf: leaves, physical: element.Type.V, width: widthOf(element), defined: here.defined, zone: time.UTC}
-			c.spell = c.speller(element)
+			_, isDecimal := logicalType(element).(*format.DecimalType)
+			c.spell, c.isText = c.speller(element), c.physical == format.ByteArray && !isDecimal
 			r.columns = append(r.columns, c)
 		}
 		leaves++

@@ -16,7 +16,7 @@ func Open(cursor *text.Cursor, opts Options) (*Reader, error) {
 		return nil, err
 	}
 	if cursor.Origin != text.FromText {
-		opts.Delimiter, opts.Decimal = ",", "point"
+		opts.Delimiter, opts.Decimal = ",", cursor.Decimal
 	}
 	if cursor.Origin == text.FromParquet {
 		opts.Header = "yes"

@@ -101,7 +101,7 @@ func (r *Reader) conflict(column int) error {
 	if r.marks.imposed {
 		cause = option.Sprintf("the one asked for; check {decimal}")
 	}
-	if r.Origin != text.FromText || r.cursor == nil {
+	if (r.Origin != text.FromText || r.cursor == nil) && r.marks.settled[column] == '.' {
 		cause = option.Sprintf("a point, and is stored as text; give {decimal comma}")
 	}
 	return r.Errorf(r.Line, "%s in %s has another decimal mark than %s", text.Quote(r.Cells[column]), r.Describe(column), cause)

@@ -67,7 +67,7 @@ func WantsAllSignals(ctx context.Context) bool { return ctx.Value(allSignalsKey{
 // Origin is the kind of file that a text was made from.
 type Origin int
 
-// A workbook and a Parquet file become CSV with decimal points, and a line for each row.
+// A workbook and a Parquet file become CSV, with a line for each row.
 const (
 	FromText Origin = iota
 	FromWorkbook
@@ -82,6 +82,8 @@ type File struct {
 	Bytes *bufio.Reader
 	// Origin says whether the text was made from a table that is not text.
 	Origin Origin
+	// Decimal is the decimal mark of such a text, "point" or "comma".
+	Decimal string
 	// HasSheets says that it came from a workbook or a zip archive.
 	HasSheets bool
 	// Bundle is set in place of Bytes for a shapefile or a GeoPackage.

@@ -21,6 +21,7 @@ func (f *File) openWorkbook(ctx context.Context, archive *zip.Reader, opts Optio
 	if err != nil {
 		return err
 	}
+	book.DecimalComma = opts.Decimal == "comma"
 	sheet, err := f.chooseSheet(book, opts)
 	if err != nil {
 		return err

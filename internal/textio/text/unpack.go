@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -108,20 +109,20 @@ func (f *File) openParquet(ctx context.Context, section *io.SectionReader, opts 
 	if len(rows.Skipped) > 0 {
 		f.Notef("skipped %s of lists or maps: %s", Count(len(rows.Skipped), "column"), List(rows.Skipped))
 	}
+	rows.DecimalComma = opts.Decimal == "comma"
 	f.useRows(ctx, FromParquet, rows.AppendRow, opts)
 	return nil
 }
 
 func (f *File) useRows(ctx context.Context, origin Origin, appendRow func([]byte) ([]byte, error), opts Options) {
-	rows := &rowStream{appendRow: appendRow, decimalComma: opts.Decimal == "comma"}
-	f.Origin, f.Bytes = origin, bufio.NewReader(&guard{ctx: ctx, r: rows, limit: opts.MaxBytes})
+	f.Origin, f.Decimal = origin, cmp.Or(opts.Decimal, "point")
+	f.Bytes = bufio.NewReader(&guard{ctx: ctx, r: &rowStream{appendRow: appendRow}, limit: opts.MaxBytes})
 }
 
 // rowStream is the text of rows that are made on demand.
 type rowStream struct {
-	appendRow    func([]byte) ([]byte, error)
-	decimalComma bool
-	line, rest   []byte
+	appendRow  func([]byte) ([]byte, error)
+	line, rest []byte
 }
 
 func (s *rowStream) Read(p []byte) (n int, err error) {
@@ -129,24 +130,9 @@ func (s *rowStream) Read(p []byte) (n int, err error) {
 		if s.line, err = s.appendRow(s.line[:0]); err != nil {
 			return 0, err
 		}
-		if s.rest = s.line; s.decimalComma {
-			s.rest = withPoints(s.line)
-		}
+		s.rest = s.line
 	}
 	n = copy(p, s.rest)
 	s.rest = s.rest[n:]
 	return n, nil
 }
-
-// withPoints respells text cells such as "1.234,5", which their comma has put in quotes.
-func withPoints(line []byte) []byte {
-	parts := bytes.Split(line, []byte(`"`))
-	for i := 1; i < len(parts); i += 2 {
-		if text := string(parts[i]); hasDecimalComma(text) {
-			parts[i] = bytes.Replace(bytes.ReplaceAll(parts[i], []byte("."), nil), []byte(","), []byte("."), 1)
-		}
-	}
-	return bytes.Join(parts, []byte(`"`))
-}
-
-var hasDecimalComma = Pattern(`^[-+]?(\d*|\d{1,3}([. ]\d{3})+),\d+([eE][-+]?\d+)?$`)

@@ -103,6 +103,8 @@ func (b *Book) spell(stored string, s style) string {
 	text := string(cell.AppendNumber(nil, value))
 	if number.Digits(text) {
 		return b.spell(text, style{digits: s.digits})
+	} else if b.DecimalComma {
+		return strings.Replace(text, ".", ",", 1)
 	}
 	return text
 }

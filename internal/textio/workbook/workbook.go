@@ -29,6 +29,8 @@ type Sheet struct {
 // Book is an open workbook.
 type Book struct {
 	Sheets []Sheet
+	// DecimalComma writes true numbers with a comma, as the user says those stored as text are.
+	DecimalComma bool
 
 	ctx      context.Context
 	parts    map[string]*zip.File // by name in lower case
