@@ -49,7 +49,8 @@ func parseNumbers(data []byte, count int) (*Table, error) {
 	var number, largest int64
 	bound := int64(numberBound(count))
 	for node := range t.numbers {
-		step, width := int64(0), 1
+		var step int64
+		width := 1
 		if len(data) > 0 && data[0] < 0x80 { // most steps, and twice as quick as the call
 			step = int64(data[0]>>1) ^ -int64(data[0]&1)
 		} else {
