@@ -17,7 +17,7 @@ import (
 	"github.com/piecewise-graph/piecewise/store"
 )
 
-// The baselines in this folder never change. All but timed.pwb belong to the index of format 1.
+// The baselines in this folder never change. All but the timed ones belong to the index of format 1.
 const baseline2 = "../../../testdata/baseline2"
 
 // judge says how a baseline file judges the signals of format 1.
@@ -62,7 +62,7 @@ func TestBaseline2OpensForEver(t *testing.T) {
 
 // A reader skips the keys that it does not know, so only this shows one that was renamed.
 func TestBaselinesAreWrittenAsTheyWereRead(t *testing.T) {
-	for _, path := range []string{format1 + "/poisson.pwb", baseline2 + "/gaussian.pwb", baseline2 + "/poisson.pwb", baseline2 + "/timed.pwb"} {
+	for _, path := range []string{format1 + "/poisson.pwb", baseline2 + "/gaussian.pwb", baseline2 + "/poisson.pwb", baseline2 + "/timed.pwb", baseline2 + "/timed-last.pwb"} {
 		var baseline query.Baseline
 		file := fixture.Must(os.ReadFile(path))
 		if err := baseline.UnmarshalBinary(file); err != nil {

@@ -47,3 +47,24 @@ func TestTimedBaseline2OpensForEver(t *testing.T) {
 		}
 	}
 }
+
+// timed-last.pwb belongs to grid.pwx too, and has the time of its history's last snapshot.
+// That history is 60 snapshots, four hours apart from 4 March 2024, with a mean of 20.
+func TestTimedBaseline2KeepsTheEndOfItsHistory(t *testing.T) {
+	ix := fixture.Must(store.Open(filepath.Join(baseline2, "grid.pwx")))
+	defer ix.Close()
+	var baseline query.Baseline
+	if err := baseline.UnmarshalBinary(fixture.Must(os.ReadFile(filepath.Join(baseline2, "timed-last.pwb")))); err != nil {
+		t.Fatal(err)
+	}
+	values := slices.Repeat([]float64{20}, 30)
+	copy(values, slices.Repeat([]float64{60}, 6))
+	rush, last := fixture.Must(ix.DenseSignal(values)), time.Date(2024, 3, 13, 20, 0, 0, 0, time.UTC)
+	monitor := fixture.Must(query.NewMonitor(t.Context(), ix, query.MonitorOptions{Baseline: &baseline}))
+	within := fixture.Must(monitor.Observe(t.Context(), last, rush))
+	// The monitor starts again past the history, so the same rush is a new incident.
+	past := fixture.Must(monitor.Observe(t.Context(), last.Add(4*time.Hour), rush))
+	if len(within.Opened) == 0 || len(past.Closed) != len(within.Opened) || len(past.Opened) == 0 {
+		t.Errorf("at the history's end %+v, and after it %+v", within, past)
+	}
+}
