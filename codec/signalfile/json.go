@@ -3,6 +3,7 @@ package signalfile
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/piecewise-graph/piecewise/internal/textio/jsonscan"
 	"github.com/piecewise-graph/piecewise/internal/textio/number"
@@ -34,6 +35,9 @@ func (s *sheet) openJSON(cursor *text.Cursor) (*table.Reader, error) {
 	if len(root.Items) == 1 && !s.isRecord(root.Items[0]) {
 		root = root.Items[0]
 	}
+	if s.opts.Decimal == "comma" {
+		padDecimals(&root)
+	}
 	g := grid{columns: map[string]int{}, budget: 4 * budget}
 	s.fillGrid(&g, root)
 	switch {
@@ -48,7 +52,18 @@ func (s *sheet) openJSON(cursor *text.Cursor) (*table.Reader, error) {
 		s.opts.ID = none
 		s.Notef("there are no node ids, so the values are taken in the graph's node order")
 	}
-	return table.FromRows(s.File, g.header, g.finish()).WithDecimal(s.opts.Decimal, nil), nil
+	return table.FromRows(s.File, g.header, g.finish()).WithDecimal(s.opts.Decimal, slices.Repeat([]bool{true}, len(g.header))), nil
+}
+
+// padDecimals writes the true number 1.234 as 1.2340. Beside decimal commas, it
+// would pass for the text of 1234.
+func padDecimals(v *jsonscan.Value) {
+	if _, decimals, _ := strings.Cut(v.Text, "."); !v.IsString && len(decimals) == 3 && number.Digits(decimals) {
+		v.Text += "0"
+	}
+	for i := range v.Items {
+		padDecimals(&v.Items[i])
+	}
 }
 
 var isFlatArray = text.Pattern(`^\[\s*(-?\d|null|NaN)`)

@@ -18,11 +18,12 @@ const (
 
 // Value is a JSON value in memory.
 type Value struct {
-	Kind  Kind
-	Line  int
-	Key   string  // its key, if it is a member of an object
-	Text  string  // a string's text or a literal as written; "" for null
-	Items []Value // elements or members, in order
+	Kind     Kind
+	IsString bool
+	Line     int
+	Key      string  // its key, if it is a member of an object
+	Text     string  // a string's text or a literal as written; "" for null
+	Items    []Value // elements or members, in order
 }
 
 // Get returns the first member with the key, or a null.
@@ -60,6 +61,7 @@ func (s *Scanner) Value() (v Value, err error) {
 		v.Kind = Array
 		err = s.Elements(func() error { return add("") })
 	case '"':
+		v.IsString = true
 		v.Text, err = s.quoted()
 	default:
 		if v.Text, err = s.literal(); v.Text == "null" {
