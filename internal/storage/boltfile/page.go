@@ -15,6 +15,8 @@ const (
 const (
 	// leafPeek holds the elements and the first key of a leaf of large values.
 	leafPeek = 128
+	// The keys of a leaf of up to fewValues are read once, up to keyPeek bytes of each.
+	fewValues, keyPeek = 4, 32
 	// branchPeek is the most that is kept of one branch page, and keptLimit of all pages.
 	branchPeek = 64 << 10
 	keptLimit  = 16 << 20
@@ -26,6 +28,7 @@ type page struct {
 	count  int
 	leaf   bool
 	start  []byte
+	keys   [][]byte // the starts of those of a leaf of few values
 }
 
 // element is where a key lies, with its value or else the page below.
@@ -58,15 +61,33 @@ func (r *Reader) page(offset int64) (page, error) {
 		if err := r.Read(p.start, offset); err != nil {
 			return p, err
 		}
+	} else if p.count <= fewValues {
+		p.keys = r.keysOf(p)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.keptBytes += len(p.start) + leafPeek; r.keptBytes > keptLimit {
+	if r.keptBytes += len(p.start) + leafPeek + len(p.keys)*2*keyPeek; r.keptBytes > keptLimit {
 		clear(r.kept)
 		r.keptBytes = 0
 	}
 	r.kept[offset] = p
 	return p, nil
+}
+
+// keysOf returns the starts of a page's keys, or nil if one cannot be read. The
+// search that needs that one will say why.
+func (r *Reader) keysOf(p page) [][]byte {
+	keys := make([][]byte, p.count)
+	for i := range keys {
+		e, err := r.element(p, i)
+		if err == nil {
+			keys[i], err = r.bytes(p, e.keyAt, min(e.keyLen, keyPeek))
+		}
+		if err != nil {
+			return nil
+		}
+	}
+	return keys
 }
 
 // bytes returns a few bytes of a page.
@@ -109,8 +130,10 @@ func (r *Reader) search(p page, key []byte) (last element, found bool, err error
 			return e, false, err
 		}
 		// One byte more than the key has settles the order, however long the other claims to be.
-		other, err := r.bytes(p, e.keyAt, min(e.keyLen, int64(len(key))+1))
-		if err != nil {
+		var other []byte
+		if length := min(e.keyLen, int64(len(key))+1); p.keys != nil && length <= keyPeek {
+			other = p.keys[mid][:length]
+		} else if other, err = r.bytes(p, e.keyAt, length); err != nil {
 			return e, false, err
 		}
 		switch bytes.Compare(other, key) {

@@ -3,6 +3,7 @@ package hierarchy
 import (
 	"encoding/binary"
 	"errors"
+	"sync"
 
 	"github.com/piecewise-graph/piecewise/internal/tree/partition"
 )
@@ -47,14 +48,22 @@ func Parse(data []byte, order []int32) (*Tree, error) {
 
 // assemble checks a partition and lays out its ranges.
 func assemble(result partition.Result) (*Tree, error) {
-	n := len(result.Order)
-	t := &Tree{order: result.Order, positions: make([]int32, n), splits: make([]Split, n-1), loose: result.Loose}
-	for position, node := range t.order {
-		if uint32(node) >= uint32(n) || t.positions[node] != 0 || position > 0 && node == t.order[0] {
+	n, order := len(result.Order), result.Order
+	t := &Tree{order: result.Order, splits: make([]Split, n-1), loose: result.Loose}
+	seen := make([]uint64, n/64+1)
+	for _, node := range t.order {
+		if uint32(node) >= uint32(n) || seen[node>>6]>>(node&63)&1 != 0 {
 			return nil, errMalformed
 		}
-		t.positions[node] = int32(position)
+		seen[node>>6] |= 1 << (node & 63)
 	}
+	t.positions = sync.OnceValue(func() []int32 {
+		positions := make([]int32, n)
+		for position, node := range order {
+			positions[node] = int32(position)
+		}
+		return positions
+	})
 	if n > 1 {
 		t.splits[0].Hi = int32(n)
 	}

@@ -42,15 +42,19 @@ func (t *Tree) InverseHaar(coefficients []float64) []float64 {
 }
 
 // ToTreeOrder returns values, which are in node order, by position.
-func (t *Tree) ToTreeOrder(values []float64) []float64 { return gather(values, t.order) }
+func (t *Tree) ToTreeOrder(values []float64) []float64 {
+	out := make([]float64, len(t.order))
+	for position, node := range t.order {
+		out[position] = values[node]
+	}
+	return out
+}
 
 // ToNodeOrder returns values, which are in tree order, by node.
-func (t *Tree) ToNodeOrder(values []float64) []float64 { return gather(values, t.positions) }
-
-func gather(values []float64, from []int32) []float64 {
-	out := make([]float64, len(from))
-	for i, j := range from {
-		out[i] = values[j]
+func (t *Tree) ToNodeOrder(values []float64) []float64 {
+	out := make([]float64, len(t.order))
+	for position, node := range t.order {
+		out[node] = values[position]
 	}
 	return out
 }

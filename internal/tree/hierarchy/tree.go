@@ -15,10 +15,11 @@ import (
 
 // Tree is immutable, and so are the slices that its methods return.
 type Tree struct {
-	order, positions []int32
-	splits           []Split
-	loose            []bool // beside splits
-	depth            int
+	order     []int32
+	positions func() []int32 // made on first use, since many queries need none
+	splits    []Split
+	loose     []bool // beside splits
+	depth     int
 }
 
 // Split is a piece of two nodes or more: its children meet at Mid.
@@ -60,7 +61,7 @@ func (t *Tree) Depth() int { return t.depth }
 func (t *Tree) Order() []int32 { return t.order }
 
 // Positions returns the position of each node.
-func (t *Tree) Positions() []int32 { return t.positions }
+func (t *Tree) Positions() []int32 { return t.positions() }
 
 // Splits returns the N-1 pieces that are not leaves, in preorder. That is the
 // fast way over the whole tree: forwards for a pass down, backwards for one up.
