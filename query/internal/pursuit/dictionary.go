@@ -1,7 +1,7 @@
 package pursuit
 
 import (
-	"math"
+	"sync/atomic"
 
 	"github.com/piecewise-graph/piecewise/internal/storage/index"
 	"github.com/piecewise-graph/piecewise/internal/storage/packed"
@@ -21,14 +21,14 @@ type dictionary struct {
 	singles  map[atomKey]*atom
 	sketches map[int]*sketch
 	bytes    int
+	cutAhead atomic.Pointer[map[int]cells] // by piece; see [dictionary.cutInBackground]
 }
 
 // sketch is a low-resolution copy of a large piece's atoms: their projection on the
 // indicators of a few dozen cells that tile the piece.
 type sketch struct {
-	ends   []int32
-	scales []float64 // 1/√size of each cell, which makes its indicator a unit vector
-	modes  []packed.Vector
+	cells
+	modes []packed.Vector
 }
 
 func newDictionary(r *index.Reader, t *hierarchy.Tree, smooth bool) *dictionary {
@@ -92,12 +92,7 @@ func (d *dictionary) sketch(p hierarchy.Piece) (*sketch, error) {
 	if err != nil {
 		return nil, err
 	}
-	ends := d.tree.Cells(make([]int32, 0, index.SketchCells), p, index.SketchCells)
-	k := &sketch{ends: ends, scales: make([]float64, len(ends)), modes: modes}
-	lo := int32(p.Lo)
-	for i, end := range ends {
-		k.scales[i], lo = 1/math.Sqrt(float64(end-lo)), end
-	}
+	k := &sketch{d.cellsOf(p), modes}
 	d.sketches[p.ID] = k
 	return k, nil
 }

@@ -62,6 +62,9 @@ func Pursue(r *index.Reader, t *hierarchy.Tree, x *index.Signal, smooth, refine 
 }
 
 func newPursuit(d *dictionary, x *index.Signal) (*pursuit, error) {
+	if _, _, sparse := x.Sparse(); !sparse && d.tree.Len() >= cutAheadNodes && d.bandwidth > 1 {
+		d.cutInBackground()
+	}
 	r := newResidual(x, d.tree.Len())
 	err := r.update(d.reader.Context(), nil)
 	p := &pursuit{

@@ -2,6 +2,7 @@ package pursuit
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -161,5 +162,22 @@ func TestShortenJoinsNeighboursAndKeepsTheRest(t *testing.T) {
 		if below, above := Shorten(value*(1-1e-14), 26), Shorten(value*(1+1e-14), 26); below != short || above != short || math.Abs(short-value) > 0x1p-27*value {
 			t.Errorf("%v gives %v, and its neighbours %v and %v", value, short, below, above)
 		}
+	}
+}
+
+func TestCellsCutAheadAreThoseCutOnDemand(t *testing.T) {
+	d := smoothDictionary(t, fixture.Must(generate.Grid(50, 50)), store.BuildOptions{Bandwidth: 2})
+	d.cutInBackground().Wait()
+	sketched := 0
+	d.tree.Walk(d.tree.Root(), func(p hierarchy.Piece) bool {
+		if p.Size() > index.SketchedNodes {
+			if sketched++; !reflect.DeepEqual(d.cellsOf(p), cutCells(d.tree, p)) {
+				t.Errorf("piece %d has the cells %v", p.ID, d.cellsOf(p).ends)
+			}
+		}
+		return true
+	})
+	if sketched < 3 || len(*d.cutAhead.Load()) != sketched {
+		t.Errorf("%d pieces were cut ahead, of %d", len(*d.cutAhead.Load()), sketched)
 	}
 }
