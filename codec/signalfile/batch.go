@@ -60,9 +60,9 @@ func (b *batch) findNodes() {
 // claim marks the nodes of the rows from start on, up to the first that is
 // unknown or repeated.
 func (b *batch) claim(start int) (end int) {
-	seen, nodes := b.group.lines, b.nodes
+	seen, nodes, line := b.group.lines, b.nodes, b.Line
 	for end = start; end < len(nodes) && nodes[end] >= 0 && seen[nodes[end]] == 0; end++ {
-		seen[nodes[end]] = shortLine(b.Line + end)
+		seen[nodes[end]] = shortLine(line + end)
 	}
 	b.idsSeen += end - start
 	return end

@@ -45,35 +45,36 @@ func Parse(data []byte, count int) (*Table, error) {
 }
 
 func parseNumbers(data []byte, count int) (*Table, error) {
-	t := &Table{numbers: make([]int32, count)}
+	numbers, bound := make([]int32, count), uint64(numberBound(count))
 	var number, largest int64
-	bound := int64(numberBound(count))
-	for node := range t.numbers {
-		var step int64
-		width := 1
-		if len(data) > 0 && data[0] < 0x80 { // most steps, and twice as quick as the call
-			step = int64(data[0]>>1) ^ -int64(data[0]&1)
+	at := 0
+	for node := range numbers {
+		// Varints of one or two bytes come mixed, so those are told apart without a branch.
+		if at+1 < len(data) && data[at]&data[at+1] < 0x80 {
+			long := int64(data[at] >> 7)
+			zigzag := int64(data[at]&0x7f) | int64(data[at+1])<<7&-long
+			number, at = number+(zigzag>>1^-(zigzag&1)), at+1+int(long)
+		} else if step, width := binary.Varint(data[at:]); width > 0 {
+			number, at = number+step, at+width
 		} else {
-			step, width = binary.Varint(data)
-		}
-		number += step
-		if width <= 0 || number < 0 || number >= bound {
 			return nil, errMalformed
 		}
-		data = data[width:]
-		t.numbers[node], largest = int32(number), max(largest, number)
-	}
-	t.slots = make([]int32, largest+1)
-	for node, number := range t.numbers {
-		if t.slots[number] != 0 {
+		if uint64(number) >= bound {
 			return nil, errMalformed
 		}
-		t.slots[number] = int32(node + 1)
+		numbers[node], largest = int32(number), max(largest, number)
 	}
-	if len(data) != 0 {
+	slots := make([]int32, largest+1)
+	for node, number := range numbers {
+		if slots[number] != 0 {
+			return nil, errMalformed
+		}
+		slots[number] = int32(node + 1)
+	}
+	if at != len(data) {
 		return nil, errMalformed
 	}
-	return t, nil
+	return &Table{numbers: numbers, slots: slots}, nil
 }
 
 func parseText(data []byte, count int) (*Table, error) {

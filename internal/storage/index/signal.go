@@ -148,7 +148,15 @@ func (x *Signal) Mean(p hierarchy.Piece) float64 {
 		}
 		return observedMean(x.values[from:to]) * (float64(to-from) / float64(p.Size()))
 	}
-	return observedMean(x.values[p.Lo:p.Hi])
+	values := x.values[p.Lo:p.Hi]
+	if x.missing > 0 {
+		return observedMean(values)
+	}
+	sum := 0.0
+	for _, value := range values {
+		sum += value - values[0]
+	}
+	return values[0] + sum/float64(len(values))
 }
 
 func observedMean(values []float64) float64 {

@@ -49,7 +49,8 @@ func Parse(data []byte, order []int32) (*Tree, error) {
 // assemble checks a partition and lays out its ranges.
 func assemble(result partition.Result) (*Tree, error) {
 	n, order := len(result.Order), result.Order
-	t := &Tree{order: result.Order, splits: make([]Split, n-1), loose: result.Loose}
+	splits := make([]Split, n) // and a spare one
+	t := &Tree{order: order, splits: splits[: n-1 : n-1], loose: result.Loose}
 	seen := make([]uint64, n/64+1)
 	for _, node := range t.order {
 		if uint32(node) >= uint32(n) || seen[node>>6]>>(node&63)&1 != 0 {
@@ -75,12 +76,11 @@ func assemble(result partition.Result) (*Tree, error) {
 			return nil, errMalformed
 		}
 		s.Mid, t.depth = mid, max(t.depth, int(depth))
-		if left > 1 {
-			t.splits[i+1] = Split{s.Lo, depth, mid}
-		}
-		if s.Hi-mid > 1 {
-			t.splits[i+int(left)] = Split{mid, depth, s.Hi}
-		}
+		// A leaf has no split. Writing it to the spare one is quicker than a branch that cannot be predicted.
+		first, second := i+1, i+int(left)
+		first += (n - 1 - first) & int((left-2)>>31)
+		second += (n - 1 - second) & int((s.Hi-mid-2)>>31)
+		splits[first], splits[second] = Split{s.Lo, depth, mid}, Split{mid, depth, s.Hi}
 	}
 	return t, nil
 }

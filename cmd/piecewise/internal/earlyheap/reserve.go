@@ -61,7 +61,7 @@ func init() {
 // populateFor takes the largest file among the arguments for the size of the work. Small
 // work needs no huge pages, and that past the reserve gets its own.
 func populateFor(args []string) {
-	const leastBytes, mostBytes, mostPopulated = 4 << 20, 56 << 20, 32 << 20
+	const leastBytes, mostBytes, mostPopulated = 4 << 20, 56 << 20, 44 << 20
 	var largest int64
 	for _, arg := range args {
 		if info, err := os.Stat(arg); err == nil {
