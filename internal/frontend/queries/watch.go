@@ -2,12 +2,11 @@ package queries
 
 import (
 	"context"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/piecewise-graph/piecewise/codec/signalfile"
 	"github.com/piecewise-graph/piecewise/internal/frontend/param"
+	"github.com/piecewise-graph/piecewise/internal/frontend/report"
 	"github.com/piecewise-graph/piecewise/internal/option"
 	"github.com/piecewise-graph/piecewise/internal/textio/timestamp"
 	"github.com/piecewise-graph/piecewise/query"
@@ -76,7 +75,7 @@ func Observe(ctx context.Context, ix *store.Index, m *query.Monitor, s signalfil
 			"the signal %q is not named by a time; a stream needs a date or a time for each snapshot, such as 2024-03-01T08:00", s.Name))
 	}
 	var x *store.Signal
-	if slices.ContainsFunc(s.Values, func(value float64) bool { return !math.IsNaN(value) }) {
+	if !report.IsBlank(s.Values) {
 		if x, err = Signal(ix, s.Name, s.Values); err != nil {
 			return nil, err
 		}
