@@ -3,9 +3,9 @@ package incident
 import (
 	"math"
 
-	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
-
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/piecewise-graph/piecewise/query/internal/anomaly/window"
 )
 
 // mostContrasted is the most sensors whose covariance is learned in full.
